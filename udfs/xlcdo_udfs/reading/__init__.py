@@ -1,0 +1,1 @@
+"""Reads cells into the core's objects."""

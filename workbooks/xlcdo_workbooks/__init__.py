@@ -1,0 +1,1 @@
+"""The workbook templates, and the code that draws them."""
