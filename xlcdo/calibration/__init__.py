@@ -1,0 +1,1 @@
+"""Correlations and model parameters implied by quotes."""

@@ -1,0 +1,78 @@
+"""The named choices. Each value is the word that a worksheet uses."""
+
+from enum import StrEnum
+from typing import NoReturn
+
+from xlcdo.errors import InputError
+
+
+class Choice(StrEnum):
+    @classmethod
+    def _missing_(cls, value: object) -> NoReturn:
+        raise InputError(f"{value!r} is not a {cls.__name__}; use one of: {', '.join(cls)}.")
+
+
+class Convention(Choice):
+    ISDA = "isda"
+    TEXTBOOK = "textbook"
+
+
+class Currency(Choice):
+    USD = "usd"
+    EUR = "eur"
+
+
+class Instrument(Choice):
+    ZERO = "zero"
+    DEPOSIT = "deposit"
+    SWAP = "swap"
+    OIS = "ois"
+
+
+class CreditQuote(Choice):
+    SPREAD = "spread"
+    HAZARD = "hazard"
+    DEFAULT_PROBABILITY = "default probability"
+
+
+class Side(Choice):
+    BUY = "buy"
+    SELL = "sell"
+
+
+class PoolMethod(Choice):
+    EXACT = "exact"
+    LHP = "lhp"
+
+
+class RecoveryModel(Choice):
+    FIXED = "fixed"
+    MARKDOWN = "markdown"
+    DISCRETE = "discrete"
+
+
+class Interpolation(Choice):
+    EXPECTED_LOSS = "expected loss"
+    LINEAR = "linear"
+    SPLINE = "spline"
+
+
+class MappingMethod(Choice):
+    NONE = "none"
+    MONEYNESS = "moneyness"
+    DISCOUNTED_MONEYNESS = "discounted moneyness"
+    PROBABILITY = "probability"
+    BASE_SPREAD = "base spread"
+    WEIGHTED_BASE_SPREAD = "weighted base spread"
+    EXPECTED_LOSS = "expected loss"
+    DISCOUNTED_EXPECTED_LOSS = "discounted expected loss"
+
+
+class BumpType(Choice):
+    PARALLEL = "parallel"
+    PROPORTIONAL = "proportional"
+
+
+class Sticky(Choice):
+    STRIKE = "strike"
+    MAPPED = "mapped"

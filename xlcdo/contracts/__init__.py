@@ -1,0 +1,1 @@
+"""Pools, tranches and correlation skews: plain, validated data."""

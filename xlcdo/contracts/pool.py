@@ -1,0 +1,185 @@
+"""A reference pool: names, their credit quotes, recoveries and notionals."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from xlcdo.checks import MAX_NAMES, MAX_SPREAD, basis_points, check_fraction
+from xlcdo.choices import CreditQuote
+from xlcdo.curves.dates import Tenor
+from xlcdo.errors import InputError
+from xlcdo.frozen import set_fields
+from xlcdo.numerics.arrays import Flags, Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_RECOVERY = 0.4
+DEFAULT_SIZE = 125
+_MAX_HAZARD = 20.0
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Pool:
+    """The names under an index or a bespoke CDO. All numbers are decimals.
+
+    `quotes` has a row for each name. With `tenors` it has a column of spreads for each, NaN where one is
+    missing. Without, it is one spread, flat hazard or default probability, to the market's maturity.
+    A defaulted name needs no quote, and its recovery is the realised one.
+
+    >>> Pool([0.006, 0.012], recoveries=[0.4, 0.25], names=["Alpha", "Beta"])
+    <Pool of 2 names, 0 defaulted, quoted by spread>
+    """
+
+    quotes: Floats  # (name, tenor)
+    kind: CreditQuote
+    tenors: tuple[Tenor, ...]
+    recoveries: Floats
+    notionals: Floats
+    defaulted: Flags
+    names: tuple[str, ...]
+
+    def __init__(
+        self,
+        quotes: ArrayLike,
+        *,
+        kind: CreditQuote | str = CreditQuote.SPREAD,
+        tenors: Iterable[Tenor | str] = (),
+        recoveries: ArrayLike = DEFAULT_RECOVERY,
+        notionals: ArrayLike = 1.0,
+        defaulted: ArrayLike = False,
+        names: Iterable[str] | None = None,
+    ) -> None:
+        table = np.array(quotes, dtype=float, ndmin=1)
+        size = _checked_size(len(table))
+        given = [Tenor.parse(tenor) for tenor in tenors]
+        table = table.reshape(size, -1)
+        if table.shape[1] != max(len(given), 1):
+            raise InputError(f"the pool has {table.shape[1]} columns of quotes but {len(given)} tenors.")
+        order = sorted(range(len(given)), key=given.__getitem__) or [0]
+        set_fields(
+            self,
+            quotes=table[:, order],
+            kind=CreditQuote(kind),
+            tenors=tuple(sorted(given)),
+            recoveries=_per_name("recoveries", recoveries, size, float),
+            notionals=_per_name("notionals", notionals, size, float),
+            defaulted=_per_name("default flags", defaulted, size, bool),
+            names=tuple(f"Name {n}" for n in range(1, size + 1)) if names is None else tuple(names),
+        )
+        self._check_shape()
+        self._check_values()
+
+    @classmethod
+    def uniform(
+        cls, spread: float, *, size: int = DEFAULT_SIZE, recovery: float = DEFAULT_RECOVERY
+    ) -> "Pool":
+        """Identical names."""
+        return cls(np.full(_checked_size(size), spread), recoveries=recovery)
+
+    @classmethod
+    def from_frame(cls, frame: "pd.DataFrame") -> "Pool":
+        """Read the columns that `to_frame` writes, in any case. Names come from `name`, or a text index."""
+        columns = {str(label).strip().lower().replace("_", " "): frame[label] for label in frame.columns}
+        labels = columns.pop("name", frame.index)
+        fields = {"recovery": "recoveries", "notional": "notionals", "defaulted": "defaulted"}
+        optional: dict[str, Any] = {
+            fields[key]: columns.pop(key).to_numpy() for key in fields if key in columns
+        }
+        if labels is not frame.index or all(isinstance(label, str) for label in labels):
+            optional["names"] = [str(label) for label in labels]
+        kinds = [kind for kind in CreditQuote if kind in columns]
+        tenors = [label for label in columns if label[:1].isdigit()]
+        if len(kinds) + bool(tenors) != 1:
+            raise InputError(f"a pool needs tenor columns, or exactly one of: {', '.join(CreditQuote)}.")
+        quotes = np.column_stack([columns[label].to_numpy(dtype=float) for label in tenors or kinds])
+        return cls(quotes, kind=kinds[0] if kinds else CreditQuote.SPREAD, tenors=tenors, **optional)
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        labels = [str(label) for label in self.tenors or [self.kind]]
+        frame = pd.DataFrame(self.quotes, index=pd.Index(self.names, name="name"), columns=labels)
+        return frame.assign(recovery=self.recoveries, notional=self.notionals, defaulted=self.defaulted)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return f"<Pool of {len(self)} names, {self.defaulted.sum()} defaulted, quoted by {self.kind}>"
+
+    @property
+    def weights(self) -> Floats:
+        """Each name's share of the original notional."""
+        return self.notionals / self.notionals.sum()
+
+    @property
+    def settled_loss(self) -> float:
+        """What past defaults have taken from the bottom of the structure."""
+        return float((self.weights * (1 - self.recoveries))[self.defaulted].sum())
+
+    @property
+    def settled_recovery(self) -> float:
+        """What past defaults have taken from the top."""
+        return float((self.weights * self.recoveries)[self.defaulted].sum())
+
+    @property
+    def factor(self) -> float:
+        """The share of the original notional that has not defaulted."""
+        return 1.0 - float(self.weights[self.defaulted].sum())
+
+    def remaining_strikes(self, strikes: ArrayLike) -> Floats:
+        """Strikes quoted on the original notional, restated on the names that are left."""
+        return np.clip((np.asarray(strikes, dtype=float) - self.settled_loss) / self.factor, 0.0, 1.0)
+
+    def _check_shape(self) -> None:
+        if len(self.names) != len(self.quotes):
+            raise InputError(f"the pool has {len(self.names)} names but {len(self.quotes)} rows of quotes.")
+        for what, labels in (("name", self.names), ("tenor", self.tenors)):
+            if len(set(labels)) < len(labels):
+                raise InputError(f"duplicate {what} '{Counter(labels).most_common(1)[0][0]}'; give it once.")
+        if self.tenors and self.kind is not CreditQuote.SPREAD:
+            raise InputError(f"tenors go with spreads, not with a {self.kind}.")
+        if self.defaulted.all():
+            raise InputError("every name in the pool has defaulted.")
+
+    def _check_values(self) -> None:
+        live = ~self.defaulted
+        for row in np.flatnonzero(~((self.recoveries >= 0) & (self.recoveries < 1))):
+            check_fraction(f"the recovery of {self.names[row]}", self.recoveries[row])
+            if live[row]:
+                raise InputError(
+                    f"the recovery of {self.names[row]} is 100%; it must be less until it defaults."
+                )
+        for row in np.flatnonzero(~((self.notionals > 0) & (self.notionals < 1e18))):
+            raise InputError(
+                f"the notional of {self.names[row]} is {self.notionals[row]:g}; it must be above 0."
+            )
+        for row in np.flatnonzero(live & np.isnan(self.quotes).all(axis=1)):
+            raise InputError(f"{self.names[row]} has no {self.kind}.")
+        is_spread = self.kind is CreditQuote.SPREAD
+        limit = MAX_SPREAD if is_spread else _MAX_HAZARD if self.kind is CreditQuote.HAZARD else 1 - 1e-9
+        show = basis_points if is_spread else "{:g}".format
+        for row, column in np.argwhere(live[:, None] & ((self.quotes < 0) | (self.quotes >= limit))):
+            tenor = f"{self.tenors[column]} " if self.tenors else ""
+            raise InputError(
+                f"the {tenor}{self.kind} of {self.names[row]} is {show(self.quotes[row, column])}; "
+                f"it must be at least 0 and below {show(limit)}."
+            )
+
+
+def _checked_size(size: int) -> int:
+    if not 1 <= size <= MAX_NAMES:
+        raise InputError(f"the pool has {size:,} names; it must have from 1 to {MAX_NAMES:,}.")
+    return size
+
+
+def _per_name(what: str, values: ArrayLike, size: int, dtype: type) -> NDArray[Any]:
+    array: NDArray[Any] = np.asarray(values, dtype=dtype)
+    if array.shape not in ((), (size,)):
+        raise InputError(f"the pool has {size} names but {array.size} {what}.")
+    return np.full(size, array)

@@ -1,0 +1,97 @@
+"""A tranche: a market quote, or a position."""
+
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import TYPE_CHECKING
+
+from xlcdo.checks import check_between, check_fraction, check_spread, percent
+from xlcdo.choices import Side
+from xlcdo.curves.dates import Maturity, Tenor, as_maturity
+from xlcdo.errors import InputError
+from xlcdo.frozen import set_fields
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MIN_WIDTH = 1e-6
+
+
+@dataclass(frozen=True, init=False)
+class Tranche:
+    """Protection on pool losses from `attach` to `detach`, both fractions of the original pool.
+
+    `coupon` and `upfront` are the terms, as decimals: the upfront is clean, paid by the protection buyer, per
+    unit of the notional still outstanding. `notional` is the original one. With no maturity, the market's
+    applies.
+
+    >>> print(Tranche(0.03, 0.06, coupon=0.01, upfront=0.045))
+    3-6%
+    """
+
+    attach: float
+    detach: float
+    coupon: float
+    upfront: float
+    maturity: date | Tenor | None
+    notional: float
+    side: Side
+    name: str
+
+    def __init__(
+        self,
+        attach: float,
+        detach: float,
+        *,
+        coupon: float = 0.0,
+        upfront: float = 0.0,
+        maturity: Maturity | None = None,
+        notional: float = 1.0,
+        side: Side | str = Side.BUY,
+        name: str = "",
+    ) -> None:
+        set_fields(
+            self,
+            attach=check_fraction("attach", attach),
+            detach=check_fraction("detach", detach),
+            coupon=check_spread("coupon", coupon),
+            upfront=check_between("upfront", upfront, -1.0, 1.0),
+            maturity=None if maturity is None else as_maturity(maturity),
+            notional=float(notional),
+            side=Side(side),
+            name=name,
+        )
+        if detach - attach < MIN_WIDTH * (1 - 1e-9):
+            raise InputError(
+                f"detach {percent(detach)} must be above attach {percent(attach)}, "
+                f"by {percent(MIN_WIDTH)} or more."
+            )
+        if not abs(notional) < 1e18:
+            raise InputError(f"notional is {notional:g}; it must be below 1e18 in size.")
+
+    @property
+    def signed_notional(self) -> float:
+        """Positive for bought protection."""
+        return self.notional if self.side is Side.BUY else -self.notional
+
+    @property
+    def strikes(self) -> str:
+        return f"{self.attach * 100:.6g}-{percent(self.detach)}"
+
+    def __str__(self) -> str:
+        return self.name or (self.strikes if self.maturity is None else f"{self.strikes} {self.maturity}")
+
+
+def tranches_from_frame(frame: "pd.DataFrame") -> list[Tranche]:
+    """A tranche a row. The columns are the arguments of `Tranche`, and an empty value takes the default."""
+    import pandas as pd
+
+    columns = [str(label).strip().lower() for label in frame.columns]
+    known = [field.name for field in fields(Tranche)]
+    if not {"attach", "detach"} <= set(columns) <= set(known):
+        raise InputError(f"tranches need attach and detach, and take only {', '.join(known)}; got {columns}.")
+    if frame.iloc[:, [columns.index("attach"), columns.index("detach")]].isna().any(axis=None):
+        raise InputError("every tranche needs an attach and a detach.")
+    return [
+        Tranche(**{column: value for column, value in zip(columns, row, strict=True) if not pd.isna(value)})
+        for row in frame.itertuples(index=False)
+    ]

@@ -1,0 +1,1 @@
+"""Dates, discount curves, single-name CDS and hazard curves."""

@@ -1,0 +1,123 @@
+"""Tenors, business days and the standard CDS dates. Only weekends are holidays, as in the ISDA model."""
+
+import calendar
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import TypeAlias
+
+from xlcdo.checks import MAX_YEARS
+from xlcdo.choices import Convention
+from xlcdo.errors import InputError
+
+DAY = timedelta(days=1)
+_SEMIANNUAL_ROLL_START = date(2015, 12, 20)
+
+
+@dataclass(frozen=True, order=True)
+class Tenor:
+    """A length of time: whole months, or days for the short end of a rate curve."""
+
+    months: int = 0
+    days: int = 0
+
+    def __post_init__(self) -> None:
+        if min(self.months, self.days) < 0 or not 0 < self.months / 12 + self.days / 365 <= MAX_YEARS:
+            raise InputError(f"tenor {self} must be above zero and at most {MAX_YEARS}Y.")
+
+    @classmethod
+    def parse(cls, text: "str | Tenor") -> "Tenor":
+        """Read `5Y`, `2.5Y`, `6M`, `1W` or `1D`."""
+        if isinstance(text, Tenor):
+            return text
+        match = re.fullmatch(r"(\d{1,5}(?:\.\d+)?)\s*([DWMY])", text.strip().upper())
+        count = float(match[1]) * {"D": 1, "W": 7, "M": 1, "Y": 12}[match[2]] if match else 0.5
+        if not match or not count.is_integer():
+            raise InputError(f"{text!r} is not a tenor; write whole months or days, such as 6M or 5Y.")
+        return cls(days=int(count)) if match[2] in "DW" else cls(months=int(count))
+
+    def after(self, start: date) -> date:
+        return add_months(start, self.months) + self.days * DAY
+
+    def __str__(self) -> str:
+        if self.days:
+            return f"{self.months}M{self.days}D" if self.months else f"{self.days}D"
+        return f"{self.months}M" if self.months % 12 else f"{self.months // 12}Y"
+
+
+# A date, a tenor, or the text of either.
+Maturity: TypeAlias = date | Tenor | str
+
+
+def as_date(value: date | str) -> date:
+    if isinstance(value, datetime):
+        return value.date()
+    if isinstance(value, date):
+        return value
+    try:
+        return date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise InputError(f"{value!r} is not a date; write it as 2025-03-28.") from None
+
+
+def as_maturity(value: Maturity) -> date | Tenor:
+    if isinstance(value, Tenor) or (isinstance(value, str) and value.strip()[-1:].isalpha()):
+        return Tenor.parse(value)
+    return as_date(value)
+
+
+def add_months(start: date, months: int) -> date:
+    year, month = divmod(start.year * 12 + start.month - 1 + months, 12)
+    day = start.day if start.day <= 28 else min(start.day, calendar.monthrange(year, month + 1)[1])
+    return date(year, month + 1, day)
+
+
+def following(day: date) -> date:
+    return day + (7 - day.weekday()) * DAY if day.weekday() > 4 else day
+
+
+def modified_following(day: date) -> date:
+    later = following(day)
+    return later if later.month == day.month else day - (day.weekday() - 4) * DAY
+
+
+def add_business_days(day: date, count: int) -> date:
+    for _ in range(count):
+        day = following(day + DAY)
+    return day
+
+
+def coupon_date_on_or_before(day: date) -> date:
+    """The last 20 March, June, September or December, before any weekend adjustment."""
+    candidate = add_months(day.replace(day=20), -(day.month % 3))
+    return candidate if candidate <= day else add_months(candidate, -3)
+
+
+def standard_maturity(trade: date, tenor: Tenor) -> date:
+    """Maturities roll on 20 March and 20 September from December 2015, and every quarter before."""
+    last = coupon_date_on_or_before(trade)
+    rolled = trade < _SEMIANNUAL_ROLL_START or last.month in (3, 9)
+    return tenor.after(add_months(last, 3) if rolled else last)
+
+
+def maturity_date(trade: date, maturity: date | Tenor, convention: Convention) -> date:
+    if isinstance(maturity, date):
+        return maturity
+    return standard_maturity(trade, maturity) if convention is Convention.ISDA else maturity.after(trade)
+
+
+def years_between(start: date, end: date, convention: Convention) -> float:
+    """ACT/365 under ISDA. In the textbook a month is a twelfth, so that five years are exactly 5."""
+    if convention is Convention.ISDA:
+        return (end - start).days / 365
+    months = (end.year - start.year) * 12 + end.month - start.month
+    if add_months(start, months) > end:
+        months -= 1
+    before, after = add_months(start, months), add_months(start, months + 1)
+    return (months + (end - before) / (after - before)) / 12
+
+
+def thirty_360(start: date, end: date) -> float:
+    first = min(start.day, 30)
+    last = min(end.day, 30) if first == 30 else end.day
+    return (end.year - start.year) + (end.month - start.month) / 12 + (last - first) / 360

@@ -1,0 +1,107 @@
+"""The market on one day: dates, rates and index quotes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+
+from xlcdo.checks import MAX_YEARS, check_between, check_spread
+from xlcdo.choices import Convention
+from xlcdo.curves.dates import DAY, Maturity, Tenor, as_date, as_maturity, maturity_date, years_between
+from xlcdo.curves.rates import DiscountCurve, Rates, discount_curve
+from xlcdo.errors import InputError
+from xlcdo.frozen import set_fields
+
+FIRST_YEAR, LAST_YEAR = 1990, 2150
+
+
+@dataclass(frozen=True, init=False)
+class IndexQuote:
+    """The index's par spread, or its price (1 is par). With no maturity it is for the market's."""
+
+    spread: float | None
+    price: float | None
+    maturity: date | Tenor | None
+
+    def __init__(
+        self, *, spread: float | None = None, price: float | None = None, maturity: Maturity | None = None
+    ) -> None:
+        if (spread is None) == (price is None):
+            raise InputError("an index quote is a spread or a price, and not both.")
+        set_fields(
+            self,
+            spread=None if spread is None else check_spread("index spread", spread),
+            price=None if price is None else check_between("index price", price, 0.0, 2.0),
+            maturity=None if maturity is None else as_maturity(maturity),
+        )
+
+
+@dataclass(frozen=True, init=False)
+class Market:
+    """Everything but the pool that a price needs. Rates, spreads and coupons are decimals.
+
+    >>> Market("2025-03-28", "5Y", rates=0.024, index=0.0058).maturity
+    datetime.date(2030, 6, 20)
+
+    A number for `rates` is flat and continuously compounded, and one for `index` is its spread. A pool's
+    curves are adjusted to reprice the index quotes. `index_coupon` goes with a price, and is the coupon of
+    the index that hedges; without it the hedge is struck at par.
+    """
+
+    valuation_date: date
+    maturity: date
+    rates: Rates
+    index: tuple[IndexQuote, ...]
+    index_coupon: float | None
+    convention: Convention
+
+    def __init__(
+        self,
+        valuation_date: date | str,
+        maturity: Maturity,
+        *,
+        rates: Rates | float,
+        index: Iterable[IndexQuote] | float = (),
+        index_coupon: float | None = None,
+        convention: Convention | str = Convention.ISDA,
+    ) -> None:
+        today = as_date(valuation_date)
+        if not FIRST_YEAR <= today.year <= LAST_YEAR:
+            raise InputError(f"valuation date is {today}; it must be from {FIRST_YEAR} to {LAST_YEAR}.")
+        set_fields(self, valuation_date=today, convention=Convention(convention))
+        set_fields(self, maturity=self.date_of(maturity))
+        quotes = index if isinstance(index, Iterable) else [IndexQuote(spread=index)]
+        dated = sorted(((self.date_of(q.maturity), q) for q in quotes), key=lambda pair: pair[0])
+        if len({day for day, _ in dated}) < len(dated):
+            raise InputError("two index quotes have the same maturity; give only one of them.")
+        if index_coupon is None and any(quote.price is not None for _, quote in dated):
+            raise InputError("an index price needs an index coupon.")
+        set_fields(
+            self,
+            rates=rates if isinstance(rates, Rates) else Rates.flat(rates),
+            index=tuple(replace(quote, maturity=day) for day, quote in dated),
+            index_coupon=None if index_coupon is None else check_spread("index coupon", index_coupon),
+        )
+
+    def date_of(self, maturity: Maturity | None) -> date:
+        """The day on which a contract traded today ends. None stands for the market's own maturity."""
+        if maturity is None:
+            return self.maturity
+        day = maturity_date(self.valuation_date, as_maturity(maturity), self.convention)
+        if day <= self.valuation_date:
+            raise InputError(f"maturity {day} is not after the valuation date, {self.valuation_date}.")
+        if day.year > self.valuation_date.year + MAX_YEARS + 1:
+            raise InputError(f"maturity {day} is too far away; the limit is {MAX_YEARS} years.")
+        return day
+
+    def years_to(self, day: date) -> float:
+        return years_between(self.valuation_date, day, self.convention)
+
+    @property
+    def discount_curve(self) -> DiscountCurve:
+        return discount_curve(self.rates, self.valuation_date, self.convention)
+
+    def days_later(self, days: int) -> "Market":
+        """The same quotes and contracts on another day, without the index quotes that have matured."""
+        today = self.valuation_date + days * DAY
+        alive = [quote for quote in self.index if self.date_of(quote.maturity) > today]
+        return replace(self, valuation_date=today, index=tuple(alive))

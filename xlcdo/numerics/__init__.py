@@ -1,0 +1,1 @@
+"""Kernels, quadrature and root finding. Nothing here knows of credit."""

@@ -1,0 +1,110 @@
+"""Root finding for functions that are dear to evaluate.
+
+SciPy's solvers evaluate both ends of a bracket again, stop on the step and not on the residual, and take a
+fifth of a second to import. Each of the three shows in a cell's response time.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from xlcdo.numerics.arrays import Floats
+
+Point: TypeAlias = tuple[float, float]
+_MAX_STEPS = 200
+
+
+def _interpolated_zero(points: list[Point]) -> float | None:
+    """Where the polynomial in f through the latest four points puts x at f = 0."""
+    recent = points[-4:]
+    if len({f for _, f in recent}) < len(recent):
+        return None
+    total = 0.0
+    for x, f in recent:
+        for _, other in recent:
+            if other != f:
+                x *= other / (other - f)
+        total += x
+    return total
+
+
+def bracketed_root(
+    function: Callable[[float], float], one: Point, other: Point, *, tolerance: float
+) -> float:
+    """A root between two (x, f(x)) points of opposite sign, to `tolerance` in f."""
+    return _refine(function, sorted([one, other], key=lambda point: -abs(point[1])), one, other, tolerance)
+
+
+def _refine(
+    function: Callable[[float], float], points: list[Point], one: Point, other: Point, tolerance: float
+) -> float:
+    widths = [np.inf] * 4
+    for _ in range(_MAX_STEPS):
+        best = min(one, other, key=lambda point: abs(point[1]))
+        low, high = sorted([one[0], other[0]])
+        if abs(best[1]) <= tolerance or high - low <= 4e-16 * max(abs(low), abs(high)):
+            break
+        x = _interpolated_zero(points)
+        if x is None or not low < x < high:
+            x = _interpolated_zero([one, other])
+        converging = high - low < widths[-4] / 2 or abs(points[-1][1]) < abs(points[-2][1]) / 10
+        if x is None or not low < x < high or not converging:
+            x = (low + high) / 2
+        widths.append(high - low)
+        points.append((x, function(x)))
+        if (points[-1][1] > 0) == (one[1] > 0):
+            one = points[-1]
+        else:
+            other = points[-1]
+    return best[0]
+
+
+def falling_root(
+    function: Callable[[float], float],
+    guess: float,
+    low: float,
+    high: float,
+    *,
+    step: float,
+    tolerance: float,
+) -> float | None:
+    """The root in [low, high] of a falling function, walking out from a guess. None if there is none."""
+    points = [(guess, function(guess))]
+    while abs(points[-1][1]) > tolerance:
+        x, f = points[-1]
+        if len(points) > 1 and (f > 0) != (points[-2][1] > 0):
+            return _refine(function, points, points[-2], points[-1], tolerance)
+        if x == (high if f > 0 else low):
+            return None
+        direction = 1.0 if f > 0 else -1.0
+        move = step * 3 ** (len(points) - 1)
+        aim = _interpolated_zero(points) if 1 < len(points) < 8 else None
+        if aim is not None and (aim - x) * direction > 0:
+            move = min(abs(aim - x), 2 * move)
+        x = min(max(x + direction * move, low), high)
+        points.append((x, function(x)))
+    return points[-1][0]
+
+
+def bracketed_roots(
+    function: Callable[[Floats], Floats], low: Floats, high: Floats, at_low: Floats, at_high: Floats
+) -> Floats:
+    """Many roots at once, each where the function changes sign, or jumps across zero, in its own bracket."""
+    for step in range(90):
+        if ((high - low <= 1e-14 * np.abs(high)) | (np.minimum(abs(at_low), abs(at_high)) < 1e-15)).all():
+            break
+        # Bisecting every third step bounds the work where false position would crawl.
+        share = 0.5 if step % 3 == 2 else at_low / np.where(at_low == at_high, 1.0, at_low - at_high)
+        x = low + share * (high - low)
+        at_x = function(x)
+        moves_low = (at_x > 0) == (at_low > 0)
+        replaced = np.where(moves_low, at_low, at_high)
+        damping = 1.0 - at_x / np.where(replaced == 0, 1.0, replaced)  # Anderson and Björck's
+        damping = np.where(damping > 0.01, np.minimum(damping, 1.0), 0.5)
+        low, high = np.where(moves_low, x, low), np.where(moves_low, high, x)
+        at_low, at_high = (
+            np.where(moves_low, at_x, at_low * damping),
+            np.where(moves_low, at_high * damping, at_x),
+        )
+    return np.where(abs(at_low) < abs(at_high), low, high)

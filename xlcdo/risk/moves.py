@@ -1,0 +1,65 @@
+"""Market moves: the bump behind a delta, and what-if scenarios."""
+
+from dataclasses import dataclass
+
+from xlcdo.checks import BP, MAX_SPREAD, basis_points, check_between, check_fraction
+from xlcdo.choices import BumpType, MappingMethod, Sticky
+from xlcdo.errors import InputError
+from xlcdo.frozen import set_fields
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bump:
+    """The spread move behind a delta.
+
+    A parallel bump adds `size` to every spread. A proportional one scales them all, so that the index moves
+    by `size`. Sticky strike holds the correlation at each strike; sticky mapped maps the skew onto the
+    bumped pool by `mapping`.
+    """
+
+    size: float = BP
+    type: BumpType = BumpType.PARALLEL
+    sticky: Sticky = Sticky.STRIKE
+    mapping: MappingMethod = MappingMethod.EXPECTED_LOSS
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self, type=BumpType(self.type), sticky=Sticky(self.sticky), mapping=MappingMethod(self.mapping)
+        )
+        if not 0.000999 * BP <= abs(self.size) <= 1.0:
+            raise InputError(f"bump is {basis_points(self.size)}; its size must be from 0.001 to 10,000 bp.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Moves that happen together. Spreads are scaled by `spread_factor`, then shifted.
+
+    `recovery` replaces that of every live name, and is what the defaulting ones recover. `defaults` is
+    their names, or a count of the widest.
+    """
+
+    name: str = ""
+    spread_shift: float = 0.0
+    spread_factor: float = 1.0
+    correlation_shift: float = 0.0
+    recovery: float | None = None
+    rate_shift: float = 0.0
+    days: int = 0
+    defaults: int | tuple[str, ...] = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.defaults, int):
+            names = [self.defaults] if isinstance(self.defaults, str) else self.defaults
+            set_fields(self, defaults=tuple(names))
+        elif self.defaults < 0:
+            raise InputError(f"defaults is {self.defaults}; a count cannot be negative.")
+        if not abs(self.spread_shift) <= MAX_SPREAD:
+            raise InputError(f"spread shift is {basis_points(self.spread_shift)}; the limit is 100,000 bp.")
+        if not 0 <= self.spread_factor <= 100:
+            raise InputError(f"spread factor is {self.spread_factor:g}; it must be from 0 to 100.")
+        if not 0 <= self.days <= 36_500:
+            raise InputError(f"days is {self.days}; it must be from 0 to 36,500.")
+        check_between("correlation shift", self.correlation_shift, -1.0, 1.0)
+        check_between("rate shift", self.rate_shift, -0.2, 0.2)
+        if self.recovery is not None:
+            check_fraction("recovery", self.recovery)
