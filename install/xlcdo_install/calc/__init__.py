@@ -1,0 +1,7 @@
+"""The LibreOffice Calc extension."""
+
+from xlcdo_install.calc.builder import build
+from xlcdo_install.calc.office import available
+from xlcdo_install.calc.registration import install, uninstall
+
+__all__ = ["available", "build", "install", "uninstall"]

@@ -1,0 +1,47 @@
+"""The two services that LibreOffice sees: a job for start and exit, and the one that the wrappers call."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+import uno
+import unohelper
+from com.sun.star.task import XJob
+
+from .basic import add_wrappers, remove_wrappers
+from .process import Worker
+from .relay import Relay
+
+_ROOT = Path(__file__).parents[2]
+_WORKER = Worker(json.loads((_ROOT / "worker.json").read_text(encoding="utf-8")))
+_RELAY = Relay(uno.getComponentContext(), _WORKER)
+
+
+class Lifetime(unohelper.Base, XJob):  # type: ignore[misc]
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def execute(self, arguments: Any) -> None:
+        environment = next(item.Value for item in arguments if item.Name == "Environment")
+        if any(item.Name == "EventName" and item.Value == "OnCloseApp" for item in environment):
+            _WORKER.stop()
+            remove_wrappers(self._context)
+        else:
+            add_wrappers(self._context, (_ROOT / "functions.bas").read_text(encoding="utf-8"))
+
+
+class Functions(unohelper.Base, XJob):  # type: ignore[misc]
+    """XJob serves only as a ready-made interface that takes and returns anything."""
+
+    def __init__(self, context: Any) -> None:
+        pass
+
+    def execute(self, arguments: Any) -> Any:
+        return _RELAY.call(arguments[0].Name, arguments[0].Value)
+
+
+g_ImplementationHelper = unohelper.ImplementationHelper()
+g_ImplementationHelper.addImplementation(Lifetime, "org.xlcdo.Lifetime", ("org.xlcdo.Lifetime",))
+g_ImplementationHelper.addImplementation(Functions, "org.xlcdo.Functions", ("org.xlcdo.Functions",))

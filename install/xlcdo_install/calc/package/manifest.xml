@@ -1,0 +1,7 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<manifest:manifest xmlns:manifest="http://openoffice.org/2001/manifest">
+  <manifest:file-entry manifest:full-path="xlcdo_component.py"
+    manifest:media-type="application/vnd.sun.star.uno-component;type=Python"/>
+  <manifest:file-entry manifest:full-path="jobs.xcu"
+    manifest:media-type="application/vnd.sun.star.configuration-data"/>
+</manifest:manifest>
