@@ -12,13 +12,14 @@ from xlcdo_install.calc.office import Office, find_office
 from xlcdo_udfs.files import replacing
 
 PACKAGES = "libreoffice-calc, python3-uno and libreoffice-script-provider-python"
+GET_LIBREOFFICE = f"Install it from libreoffice.org or, on Debian or Ubuntu, as {PACKAGES}."
 
 
 def install() -> str:
     """Register the extension for this interpreter, in place of any earlier one. Returns a line to print."""
     office = find_office()
     if office is None:
-        raise XlcdoError(f"LibreOffice was not found. Install it; on Debian or Ubuntu, {PACKAGES}.")
+        raise XlcdoError(f"LibreOffice was not found. {GET_LIBREOFFICE}")
     with tempfile.TemporaryDirectory() as folder:
         register(office, build(Path(folder)))
     whom = "all users, as root installed it" if _scope() else "this user"
@@ -31,7 +32,7 @@ def uninstall() -> str:
     if office is None:
         return "LibreOffice: not found, so there is nothing to remove."
     removed = []
-    if is_registered(office):
+    if registered_version(office):
         _change(office, "remove", IDENTIFIER)
         removed.append("the extension")
     if _remove_stored_wrappers(office.profile / "user" / "basic" / "Standard"):
@@ -45,11 +46,13 @@ def register(office: Office, extension: Path) -> None:
     _change(office, "add", "--force", extension)
 
 
-def is_registered(office: Office) -> bool:
-    listing = office.run("unopkg", "list", *_scope())
+def registered_version(office: Office, *, shared: bool = False) -> str | None:
+    """The version among the extensions that this user manages, or among the shared ones."""
+    listing = office.run("unopkg", "list", *(["--shared"] if shared else _scope()))
     if listing.returncode:
         raise XlcdoError(f"LibreOffice could not list its extensions: {_one_line(listing.stdout)}")
-    return IDENTIFIER in listing.stdout.split()
+    entry = re.search(rf"Identifier: {re.escape(IDENTIFIER)}\s+Version: (\S+)", listing.stdout)
+    return entry[1] if entry else None
 
 
 def _scope() -> list[str]:

@@ -5,21 +5,18 @@ Left alone, Calc cuts a large result without a word, repeats a single row or col
 
 from __future__ import annotations
 
-from typing import Any
-
 from .callers import Caller
-from .values import failure, is_failure
+from .values import Rows, failure, is_failure
 
 
-def uncut(table: list[list[Any]], callers: list[Caller]) -> list[list[Any]]:
+def uncut(table: Rows, callers: list[Caller]) -> Rows:
     """The table, or a failure if its block would hide any of it but blanks."""
     if is_failure(table):
         return table
     rows = max((i for i, row in enumerate(table, 1) if any(cell != "" for cell in row)), default=1)
     columns = max((j for row in table for j, cell in enumerate(row, 1) if cell != ""), default=1)
-    small = [c for c in callers if c.block is not None and (c.block[0] < rows or c.block[1] < columns)]
-    if len(small) < len(callers):  # the call may have come from a formula that has room
-        small = [caller for caller in small if caller.is_certain]
+    likely = [caller for caller in callers if caller.is_certain] or callers
+    small = [c for c in likely if c.block is not None and (c.block[0] < rows or c.block[1] < columns)]
     if not small:
         return table
     return failure(
@@ -29,7 +26,7 @@ def uncut(table: list[list[Any]], callers: list[Caller]) -> list[list[Any]]:
     )
 
 
-def padded(table: list[list[Any]], callers: list[Caller]) -> list[list[Any]]:
+def padded(table: Rows, callers: list[Caller]) -> Rows:
     """The table with blanks out to the edges of its block. In a single column, a reason goes below."""
     blocks = [caller.block for caller in callers if caller.block is not None]
     if not blocks or len(blocks) < len(callers):
@@ -41,7 +38,7 @@ def padded(table: list[list[Any]], callers: list[Caller]) -> list[list[Any]]:
     return [row + [""] * (columns - len(row)) for row in table + [[]] * (rows - len(table))]
 
 
-def hidden_reason(function: str, table: list[list[Any]], callers: list[Caller]) -> str:
+def hidden_reason(function: str, table: Rows, callers: list[Caller]) -> str:
     """The reason for a failure, if its formula has no cell to show it in."""
     if not is_failure(table) or (callers and all(caller.block not in (None, (1, 1)) for caller in callers)):
         return ""

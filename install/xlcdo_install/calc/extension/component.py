@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote_to_bytes
 
 import uno
 import unohelper
@@ -15,7 +16,7 @@ from .process import Worker
 from .relay import Relay
 
 _ROOT = Path(__file__).parents[2]
-_WORKER = Worker(json.loads((_ROOT / "worker.json").read_text(encoding="utf-8")))
+_WORKER = Worker([unquote_to_bytes(word) for word in json.loads((_ROOT / "worker.json").read_bytes())])
 _RELAY = Relay(uno.getComponentContext(), _WORKER)
 
 

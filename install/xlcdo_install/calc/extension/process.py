@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-import json
 import os
+import pickle
 import subprocess
 import tempfile
 import threading
-import time
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
-from .values import CallError
+from .values import CallError, Rows
 
-READY = b"xlcdo ready\n"
-TIMEOUT_VARIABLE = "XLCDO_CALC_TIMEOUT"
-DEFAULT_TIMEOUT = 180.0  # seconds: room for a fit or a history on top of compiling the kernels
+_READY = b"xlcdo ready\n"
+_PROTOCOL = 4  # one that any worker reads, however new this Python is
+_TIMEOUT_VARIABLE = "XLCDO_CALC_TIMEOUT"
+_DEFAULT_TIMEOUT = 180.0  # seconds: room for a fit or a history on top of compiling the kernels
 _LEAST_START_TIME = 60.0  # a short limit on calls must not stop the imports
 
 
 class Worker:
-    def __init__(self, command: list[str]) -> None:
+    def __init__(self, command: list[bytes]) -> None:
         self._command = command
         self._process: _Process | None = None
         # One fault must not cost its whole delay again for each of a thousand cells.
@@ -33,17 +33,17 @@ class Worker:
         self._start_fault = ""
         self._hung.clear()
 
-    def call(self, function: str, arguments: list[Any], *, uses_1904: bool) -> Any:
+    def call(self, function: str, arguments: list[Rows], *, uses_1904: bool) -> Rows:
         if function in self._hung:
             raise CallError(f"not calculated, because another {function} has just hung. Press Ctrl+Shift+F9.")
         timeout = _timeout()
         process = self._running(max(timeout, _LEAST_START_TIME))
-        process.send(json.dumps({"function": function, "arguments": arguments, "uses_1904": uses_1904}))
+        process.send((function, arguments, uses_1904))
         try:
-            return json.loads(process.receive(timeout))
+            return process.receive(timeout)
         except Empty:
             self._hung.add(function)
-            reason = f"Python gave no answer in {timeout:g} s ({TIMEOUT_VARIABLE} sets the limit)"
+            reason = f"Python gave no answer in {timeout:g} s ({_TIMEOUT_VARIABLE} sets the limit)"
         except EOFError as error:
             reason = f"Python stopped during {function} ({error})"
         self.stop()
@@ -59,11 +59,9 @@ class Worker:
             return self._process
         self.stop()
         if not self._start_fault:
-            deadline = time.monotonic() + timeout
             try:
                 self._process = _Process(self._command)
-                while self._process.receive(max(deadline - time.monotonic(), 0)) != READY:
-                    pass
+                self._process.receive(timeout)
                 return self._process
             except (OSError, EOFError, Empty) as error:
                 self._start_fault = str(error) or f"no answer in {timeout:g} s"
@@ -72,9 +70,9 @@ class Worker:
 
 
 class _Process:
-    """Threads do the reading and writing, since a pipe has no time limit on Windows."""
+    """Threads do the reading and writing, so that one time limit covers both. The first reply is empty."""
 
-    def __init__(self, command: list[str]) -> None:
+    def __init__(self, command: list[bytes]) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         try:
             self._child = subprocess.Popen(
@@ -83,28 +81,27 @@ class _Process:
                 stdout=subprocess.PIPE,
                 stderr=self._log,
                 env=_environment(),
-                cwd=os.path.abspath(os.sep),  # not a workbook's folder, which it would hold open
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                cwd=os.sep,  # not a workbook's folder, which it would hold open
             )
         except OSError:
             self._log.close()
             raise
         self._requests: SimpleQueue[bytes] = SimpleQueue()
-        self._replies: SimpleQueue[bytes] = SimpleQueue()
+        self._replies: SimpleQueue[Rows | None] = SimpleQueue()
         threading.Thread(target=self._write, args=(self._child.stdin,), daemon=True).start()
         threading.Thread(target=self._read, args=(self._child.stdout,), daemon=True).start()
 
     def is_alive(self) -> bool:
         return self._child.poll() is None
 
-    def send(self, line: str) -> None:
-        self._requests.put(line.encode() + b"\n")
+    def send(self, request: Any) -> None:
+        self._requests.put(pickle.dumps(request, _PROTOCOL))
 
-    def receive(self, timeout: float) -> bytes:
-        line = self._replies.get(timeout=timeout)
-        if not line.endswith(b"\n"):
+    def receive(self, timeout: float) -> Rows:
+        reply = self._replies.get(timeout=timeout)
+        if reply is None:
             raise EOFError(self._last_words())
-        return line
+        return reply
 
     def end(self) -> None:
         self._requests.put(b"")
@@ -121,30 +118,31 @@ class _Process:
 
     def _write(self, pipe: IO[bytes]) -> None:
         with suppress(OSError), pipe:  # if the process has gone, the reader reports it
-            for line in iter(self._requests.get, b""):
-                pipe.write(line)
+            for request in iter(self._requests.get, b""):
+                pipe.write(request)
                 pipe.flush()
 
     def _read(self, pipe: IO[bytes]) -> None:
-        with pipe:
-            for line in pipe:
-                self._replies.put(line)
-        self._replies.put(b"")
+        with suppress(EOFError, pickle.UnpicklingError), pipe:
+            if any(line == _READY for line in pipe):
+                self._replies.put([])
+                while True:
+                    self._replies.put(pickle.load(pipe))
+        self._replies.put(None)
 
 
 def _timeout() -> float:
-    text = os.environ.get(TIMEOUT_VARIABLE) or str(DEFAULT_TIMEOUT)
+    text = os.environ.get(_TIMEOUT_VARIABLE) or str(_DEFAULT_TIMEOUT)
     with suppress(ValueError):
         if 0 < float(text) <= 86_400:
             return float(text)
-    raise CallError(f"{TIMEOUT_VARIABLE} is '{text}'; it must be a number of seconds, up to 86400.")
+    raise CallError(f"{_TIMEOUT_VARIABLE} is '{text}'; it must be a number of seconds, up to 86400.")
 
 
 def _environment() -> dict[str, str]:
     """LibreOffice's, less what points to its own Python and its own copies of libraries."""
-    environment = {
-        name: value for name, value in os.environ.items() if name not in ("PYTHONHOME", "PYTHONPATH")
-    }
+    theirs = ("PYTHON", "__PYVENV_LAUNCHER__")
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(theirs)}
     folders = environment.pop("LD_LIBRARY_PATH", "").split(os.pathsep)
     kept = [
         folder for folder in folders if folder and not os.path.exists(os.path.join(folder, "soffice.bin"))

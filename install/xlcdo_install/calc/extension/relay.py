@@ -9,7 +9,7 @@ from .arguments import read_range, read_value
 from .blocks import hidden_reason, padded, uncut
 from .callers import Caller, identity
 from .process import Worker
-from .values import CallError, failure, to_calc
+from .values import CallError, Rows, failure, to_calc
 from .workbooks import Workbook
 
 # Calc does not announce a recalculation: one starts with the first call after an edit, or after a pause.
@@ -51,7 +51,7 @@ class Relay:
     def _note_edit(self) -> None:
         self._is_edited = True
 
-    def _fitted(self, function: str, values: tuple[Any, ...]) -> list[list[Any]]:
+    def _fitted(self, function: str, values: tuple[Any, ...]) -> Rows:
         ranges = {i: v.getCellRange() for i, v in enumerate(values) if not isinstance(v, _NOT_RANGES)}
         areas = {i: cells.getRangeAddress() for i, cells in ranges.items()}
         identities = [identity(areas.get(i, value)) for i, value in enumerate(values)]
@@ -68,7 +68,7 @@ class Relay:
                 for i, value in enumerate(values)
             ]
             result = self._worker.call(function, arguments, uses_1904=_uses_1904(books, arguments))
-            table = uncut(result if isinstance(result, list) else [[result]], callers)
+            table = uncut(result, callers)
         except CallError as error:
             table = failure(str(error))
         for book in books:
@@ -92,10 +92,8 @@ def _document_of(vba_range: Any) -> Any:
     return vba_range.getCellRange().getSpreadsheet().getDrawPage().getForms().getParent()
 
 
-def _uses_1904(books: list[Workbook], arguments: list[Any]) -> bool:
-    if not any(isinstance(argument, list) for argument in arguments):
-        return False  # only a table can hold a date
+def _uses_1904(books: list[Workbook], arguments: list[Rows]) -> bool:
     systems = {book.uses_1904() for book in books}
-    if len(systems) > 1:
+    if len(systems) > 1 and any(len(rows[0]) > 1 for rows in arguments):  # only a table can hold a date
         raise CallError("the open workbooks count dates from different years; give the market as a range.")
-    return True in systems
+    return systems == {True}

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import struct
-from typing import Any
+from typing import Any, List  # noqa: UP035
+
+Rows = List[List[Any]]  # noqa: UP006  # Python 3.8 cannot subscript `list`
 
 _CODES = {
     "#NUM!": 503,
@@ -22,11 +24,11 @@ class CallError(Exception):
     """A call cannot be answered. The message is the reason that the cell shows."""
 
 
-def failure(reason: str, spelling: str = "#VALUE!") -> list[list[Any]]:
+def failure(reason: str, spelling: str = "#VALUE!") -> Rows:
     return [[{"error": spelling}, reason if len(reason) <= 255 else reason[:252] + "..."]]
 
 
-def is_failure(table: list[list[Any]]) -> bool:
+def is_failure(table: Rows) -> bool:
     return len(table) == 1 and [type(cell) for cell in table[0]] == [dict, str]
 
 

@@ -1,27 +1,32 @@
-"""Serves requests on standard input and output for as long as LibreOffice holds them open."""
+"""Serves requests on standard input and output for as long as LibreOffice holds them open.
+
+Messages are pickles, which carry a table of floats many times faster than JSON does.
+"""
 
 import os
+import pickle
 import threading
 from collections.abc import Mapping
 from queue import SimpleQueue
 from typing import BinaryIO, NoReturn
 
 from xlcdo_udfs.declaration import Declaration
-from xlcdo_udfs.hosts.calc.messages import answer
+from xlcdo_udfs.hosts.calc.messages import Request, answer
 
 # Whatever an import printed comes before this line, and the extension skips it.
-READY = b"xlcdo ready\n"
+_READY = b"\nxlcdo ready\n"
+_PROTOCOL = 4  # one that any LibreOffice's Python reads
 
 
 def serve(functions: Mapping[str, Declaration]) -> NoReturn:
     incoming, outgoing = _private_pipes()
-    requests: SimpleQueue[bytes] = SimpleQueue()
+    requests: SimpleQueue[Request] = SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
-    message = b"\n" + READY
+    message = _READY
     while True:
         outgoing.write(message)
         outgoing.flush()
-        message = answer(requests.get(), functions)
+        message = pickle.dumps(answer(requests.get(), functions), _PROTOCOL)
 
 
 def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
@@ -33,7 +38,9 @@ def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
     return incoming, outgoing
 
 
-def _listen(incoming: BinaryIO, requests: SimpleQueue[bytes]) -> None:
-    for line in incoming:
-        requests.put(line)
-    os._exit(0)  # LibreOffice has gone: leave now, even in the middle of a calculation
+def _listen(incoming: BinaryIO, requests: SimpleQueue[Request]) -> NoReturn:
+    try:
+        while True:
+            requests.put(pickle.load(incoming))
+    finally:
+        os._exit(0)  # LibreOffice has gone: leave now, even in the middle of a calculation
