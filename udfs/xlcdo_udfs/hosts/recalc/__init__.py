@@ -1,0 +1,78 @@
+"""Recalculates a workbook with no spreadsheet program, and reads the values stored in one."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from lxml import etree
+
+from xlcdo.errors import InputError
+from xlcdo_udfs.cells import Cell
+from xlcdo_udfs.hosts.recalc.calculation import Outcome, calculate
+from xlcdo_udfs.hosts.recalc.report import Failure, Report, make_report, withhold_dependants
+from xlcdo_udfs.hosts.recalc.settings import apply_setting
+from xlcdo_udfs.hosts.recalc.xlsx.arrays import formula_element, resize
+from xlcdo_udfs.hosts.recalc.xlsx.book import Book
+from xlcdo_udfs.hosts.recalc.xlsx.charts import refresh_charts
+
+__all__ = ["Book", "Failure", "Report", "read_range", "recalculate"]
+
+_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xls", ".xlsb", ".ods", ".csv")
+
+
+def recalculate(
+    source: Path, target: Path | None = None, settings: Mapping[str, object] | None = None
+) -> Report:
+    """Calculate every formula, and save the workbook as `target`, or else over `source`.
+
+    `settings` changes inputs first. A key is a defined name or `Sheet!A1`. A value is a number, a date, None
+    for a blank, or text, which is read as `xlcdo recalc --set` reads it. The workbook is saved even if cells
+    fail. An `InputError` means that nothing was written.
+    """
+    source, target = Path(source), Path(target or source)
+    book = Book(source)
+    _check_target(source, target)
+    for name, value in (settings or {}).items():
+        apply_setting(book, name, value)
+    outcomes = calculate(book)
+    withhold_dependants(outcomes)
+    _store(book, outcomes)
+    try:
+        refresh_charts(book)
+    except (ValueError, etree.XMLSyntaxError) as error:
+        raise InputError(f"{source} has a damaged chart: {error}.") from error
+    report = make_report(outcomes)
+    book.package.save(target)
+    return report
+
+
+def read_range(path: Path, name_or_address: str) -> list[list[Cell]]:
+    """The stored values of a defined name, a table, `Sheet!A1:B2`, `Sheet!A1#` or a whole sheet.
+
+    To read several, to list the sheets or to tell a 1904 workbook, open a `Book`.
+    """
+    return Book(Path(path)).read(name_or_address)
+
+
+def _check_target(source: Path, target: Path) -> None:
+    old, new = source.suffix.lower(), target.suffix.lower()
+    if old != new and old in _SUFFIXES and new in _SUFFIXES:
+        raise InputError(f"{target} must end in {old}: the format stays that of {source}.")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError(f"{target} is read-only; write the result to another file.")
+
+
+def _store(book: Book, outcomes: list[Outcome]) -> None:
+    # All old cells are cleared first, since one result may grow into those that another gives up.
+    for outcome in outcomes:
+        if outcome.area != outcome.formula.area:
+            resize(book, outcome.formula, outcome.area)
+    for outcome in outcomes:
+        area, sheet = outcome.area, book.sheet(outcome.area.sheet)
+        for row, column in area.positions():
+            if (row, column) == area.corner or (row, column) not in sheet.formulas:
+                sheet.store((row, column), outcome.value(row - area.top, column - area.left))
+        if outcome.unevaluated:
+            formula_element(sheet, outcome.formula).set("ca", "1")  # asks Excel to calculate it on opening
+    for sheet in book.sheets.values():
+        sheet.update_dimension()

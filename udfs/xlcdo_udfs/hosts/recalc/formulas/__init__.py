@@ -1,0 +1,1 @@
+"""Rewrites the formulas that a file holds as formulas that formualizer evaluates as Excel would."""
