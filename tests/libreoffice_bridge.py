@@ -32,7 +32,8 @@ class Commands:
         self._books = {}
 
     def open(self, url):
-        book = self._desktop.loadComponentFromURL(url, "_blank", 0, ())
+        copy = PropertyValue(Name="AsTemplate", Value=True)  # leaves no lock beside the file
+        book = self._desktop.loadComponentFromURL(url, "_blank", 0, (copy,))
         if book is None:
             raise OSError(f"cannot open {url}")
         self._books[book.RuntimeUID] = book

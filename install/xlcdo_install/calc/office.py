@@ -38,6 +38,13 @@ class Office:
             return Path.home() / "Library" / "Application Support" / "LibreOffice" / "4"
         return Path(environment.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "libreoffice" / "4"
 
+    def is_running(self) -> bool:
+        """Whether the profile is in use. A crash leaves its lock behind, so look for a process too."""
+        if not (self.profile / ".lock").exists():
+            return False
+        search = ["pgrep", "-u", str(os.geteuid()), "-x", r"soffice(\.bin)?"]
+        return not shutil.which("pgrep") or subprocess.run(search, capture_output=True).returncode == 0
+
     def start(self, name: str, *arguments: str | Path, output: int) -> subprocess.Popen[str]:
         """Start a program in a session of its own, so that `kill` can end its children too."""
         return subprocess.Popen(

@@ -23,7 +23,7 @@ def install() -> str:
     with tempfile.TemporaryDirectory() as folder:
         register(office, build(Path(folder)))
     whom = "all users, as root installed it" if _scope() else "this user"
-    return f"LibreOffice: installed the extension for {whom}. It works from the next start of LibreOffice."
+    return f"LibreOffice: installed the extension for {whom}. Open a workbook and type =CDO_VERSION()."
 
 
 def uninstall() -> str:
@@ -61,11 +61,16 @@ def _scope() -> list[str]:
 
 
 def _change(office: Office, command: str, *arguments: str | Path) -> None:
+    if office.is_running():  # unopkg would pull the code from under the open workbooks
+        raise XlcdoError(
+            f"LibreOffice is running, so xlcdo cannot {command} its extension. Close it and try again. "
+            f"If it is not running, delete {office.profile / '.lock'}."
+        )
     outcome = office.run("unopkg", command, *_scope(), *arguments)
     if outcome.returncode:
         raise XlcdoError(
             f"LibreOffice could not {command} the extension: {_one_line(outcome.stdout)} "
-            f"Close LibreOffice and try again. On Debian or Ubuntu it needs {PACKAGES}."
+            f"On Debian or Ubuntu it needs {PACKAGES}."
         )
 
 

@@ -57,6 +57,9 @@ def test_install_use_and_uninstall(office):
     with libreoffice.started(office) as session, session.open() as book:
         book.enter("A1", "=CDO_VERSION()")
         book.enter("B1", "=Mine()")
+        with pytest.raises(XlcdoError, match="LibreOffice is running"):
+            calc.uninstall()
+        book.recalculate()
         assert book.read("A1:B1") == [[__version__, 42]]
     users_own = _files(library)
     assert not any(b"CDO_" in content for content in users_own.values())

@@ -4,6 +4,7 @@ import os
 import sys
 
 import pytest
+import xlsxwriter
 
 from tests import libreoffice
 from xlcdo_install.calc.builder import write_extension
@@ -57,3 +58,15 @@ def test_a_python_that_cannot_start_says_why(require, tmp_path):
     assert error is CellError.VALUE
     assert "xlcdo doctor" in reason
     assert "No module named xlcdo_has_gone" in reason
+
+
+def test_too_long_a_chain_is_an_error_and_not_a_crash(office, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "chain.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        for row in range(1, 300):
+            sheet.write_array_formula(f"A{row}:B{row}", f"{{=CDO_PROBE_TOTAL(A{row + 1})}}")
+    with office.open(tmp_path / "chain.xlsx") as book:
+        book.recalculate()
+        [[error, reason]] = book.read("A101:B101")
+    assert error is CellError.VALUE
+    assert "shorten the chain" in reason

@@ -5,6 +5,8 @@ from __future__ import annotations
 import time
 from typing import Any
 
+from com.sun.star.script import ArrayWrapper
+
 from .arguments import read_range, read_value
 from .blocks import hidden_reason, padded, uncut
 from .callers import Caller, identity
@@ -14,6 +16,7 @@ from .workbooks import Workbook
 
 # Calc does not announce a recalculation: one starts with the first call after an edit, or after a pause.
 _PAUSE = 0.3  # seconds
+_MAX_DEPTH = 100  # at about 170, Python runs out of frames and takes LibreOffice down with it
 _NOT_RANGES = (int, float, str, tuple)
 
 
@@ -39,7 +42,8 @@ class Relay:
             self._depth -= 1
             self._last_call_end = time.monotonic()
         rows = tuple(tuple(map(to_calc, row)) for row in table)
-        return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
+        # The wrapper makes Basic see one array of two dimensions, as Calc needs, and not an array of arrays.
+        return rows[0][0] if len(rows) == len(rows[0]) == 1 else ArrayWrapper(IsZeroIndex=True, Array=rows)
 
     def _start_recalculation(self) -> None:
         self._is_edited = False
@@ -61,6 +65,8 @@ class Relay:
         books = [book for book, callers in found if callers] or [book for book, _ in found]
         callers: list[Caller] = [caller for _, callers in found for caller in callers]
         try:
+            if self._depth > _MAX_DEPTH:
+                raise CallError(f"over {_MAX_DEPTH} CDO_ formulas wait on one another; shorten the chain.")
             arguments = [
                 read_range(ranges[i], areas[i], documents[0], i)
                 if i in ranges

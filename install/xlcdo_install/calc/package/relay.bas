@@ -5,25 +5,11 @@ Option Explicit
 
 Private Function XlcdoRelay(functionName As String, values As Variant) As Variant
     Dim request As New com.sun.star.beans.NamedValue
-    Dim result As Variant, row As Variant, table() As Variant
-    Dim i As Long, j As Long
     On Error GoTo Broken
     EnableReschedule False ' or Basic lets the user edit the sheet in the middle of a calculation
     request.Name = functionName
     request.Value = values
-    result = CreateUnoService("org.xlcdo.Functions").execute(Array(request))
-    If Not IsArray(result) Then
-        XlcdoRelay = result
-        Exit Function
-    End If
-    ReDim table(0 To UBound(result), 0 To UBound(result(0)))
-    For i = 0 To UBound(result)
-        row = result(i)
-        For j = 0 To UBound(row)
-            table(i, j) = row(j)
-        Next j
-    Next i
-    XlcdoRelay = table
+    XlcdoRelay = CreateUnoService("org.xlcdo.Functions").execute(Array(request))
     Exit Function
 Broken:
     ' Basic cannot make an error value, but Calc shows #VALUE! for an array of three dimensions.
