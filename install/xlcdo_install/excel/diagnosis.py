@@ -1,0 +1,70 @@
+"""What `xlcdo doctor` checks for Excel, in the order in which a call needs it."""
+
+import subprocess
+from pathlib import Path
+
+from xlcdo_install.check import Check
+from xlcdo_install.excel.environment import SERVER_ARGUMENTS, Environment, this_environment, xlwings_dll
+from xlcdo_install.excel.installation import installed_path, is_current
+from xlcdo_install.excel.live import live_check
+from xlcdo_install.excel.obstacles import launch_obstacles, trust_checks
+from xlcdo_install.excel.package import is_ours
+
+_START_SECONDS = 120  # as long as xlwings' DLL waits
+
+
+def checks() -> list[Check]:
+    environment = this_environment()
+    addin = installed_path()
+    needed = [addin_check(addin), dll_check(environment), server_check(environment)]
+    found = [*needed, *trust_checks()]
+    if not all(check.ok for check in needed):
+        return [
+            *found,
+            Check("Excel live", False, "not tried", "Mend the faults above, then run this again."),
+        ]
+    live = live_check(addin, Path(environment.templates["itraxx"]))
+    return [*found, live, *([] if live.ok else launch_obstacles())]
+
+
+def addin_check(path: Path) -> Check:
+    name = "Excel add-in"
+    if not path.is_file():
+        return Check(name, False, f"{path} is missing", "Run xlcdo install.")
+    if not is_ours(path):
+        return Check(name, False, f"{path} is damaged, or is not xlcdo's", "Move it, then run xlcdo install.")
+    if not is_current(path):
+        finding = f"{path} was built for another Python or another version"
+        return Check(name, False, finding, "Close Excel, then run xlcdo install.")
+    return Check(name, True, str(path))
+
+
+def dll_check(environment: Environment) -> Check:
+    name = "xlwings DLLs"
+    wanted = (xlwings_dll(bits).name for bits in (32, 64))
+    missing = [dll for dll in wanted if not Path(environment.dll_folder, dll).is_file()]
+    if missing:
+        remedy = "Install xlcdo in a virtual environment, with xlwings from its Windows wheel."
+        return Check(name, False, f"{environment.dll_folder} has no {' or '.join(missing)}", remedy)
+    return Check(name, True, f"in {environment.dll_folder}")
+
+
+def server_check(environment: Environment) -> Check:
+    """Starts Python as the add-in does. Excel would show that it failed, but not why."""
+    name = "Python for Excel"
+    remedy = "Install xlcdo again in a virtual environment: Excel's Python ignores PYTHONPATH and --user."
+    try:
+        process = subprocess.run(
+            [environment.interpreter, *SERVER_ARGUMENTS],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_START_SECONDS,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return Check(name, False, f"{environment.interpreter} did not start: {error}", remedy)
+    if process.returncode != 0:
+        last_line = process.stderr.strip().rpartition("\n")[2] or f"exit status {process.returncode}"
+        return Check(name, False, f"{environment.interpreter} stopped: {last_line}", remedy)
+    return Check(name, True, f"{environment.interpreter} loads xlcdo and xlwings")

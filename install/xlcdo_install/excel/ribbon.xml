@@ -1,0 +1,22 @@
+<?xml version="1.0" encoding="UTF-8" standalone="yes"?>
+<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">
+  <ribbon>
+    <tabs>
+      <tab id="xlcdoTab" label="xlcdo">
+        <group id="xlcdoNew" label="New workbook">
+          <button id="xlcdoNewItraxx" tag="itraxx" label="New iTraxx workbook" size="large" imageMso="FileNew"
+                  onAction="XlcdoNewWorkbook" supertip="Opens an unsaved copy of the iTraxx Europe template."/>
+          <button id="xlcdoNewCdx" tag="cdx" label="New CDX workbook" size="large" imageMso="FileNew"
+                  onAction="XlcdoNewWorkbook" supertip="Opens an unsaved copy of the CDX template."/>
+        </group>
+        <group id="xlcdoSupport" label="Support">
+          <button id="xlcdoHelp" label="Function help" size="large" imageMso="Help"
+                  onAction="XlcdoShowHelp" supertip="Lists the CDO_ functions in a new workbook."/>
+          <button id="xlcdoRestart" label="Restart Python" size="large" imageMso="Refresh"
+                  onAction="XlcdoRestartPython"
+                  supertip="Starts a new Python process, then connects and recalculates every CDO_ formula."/>
+        </group>
+      </tab>
+    </tabs>
+  </ribbon>
+</customUI>

@@ -1,0 +1,65 @@
+' Carries a call from a cell to Python and back.
+Option Explicit
+Option Private Module
+
+Private python As PythonServer
+
+Public Function RelayCall(ByVal functionName As String, ByVal argumentNames As String, ByVal given As Variant) As Variant
+    Dim origin As Range, request() As Variant, labels() As String, i As Long
+    On Error GoTo failed
+    If TypeName(Application.Caller) = "Range" Then Set origin = Application.Caller
+    If InFunctionWizard(origin) Then
+        RelayCall = FailureResult(xlErrNA, "Not calculated while a dialog box is open. If this stays, enter the formula again.")
+        Exit Function
+    End If
+
+    labels = Split(argumentNames, ",")
+    ReDim request(0 To UBound(given) + 2)
+    request(0) = functionName
+    request(1) = Uses1904(origin, given)
+    For i = 0 To UBound(given)
+        If Not IsMissing(given(i)) Then request(i + 2) = ArgumentValue(given(i), labels(i))
+    Next
+
+    If python Is Nothing Then
+        Set python = New PythonServer
+        WatchWorkbooks ' an End statement in any macro clears both
+    End If
+    RelayCall = FittedResult(UnpackedResult(python.Ask(request)), origin, functionName)
+    Exit Function
+failed:
+    RelayCall = FailureResult(xlErrValue, Err.Description)
+End Function
+
+Public Sub ShutPython()
+    If Not python Is Nothing Then python.Shut
+End Sub
+
+' Ends the call, with a reason for the cell.
+Public Sub Refuse(ByVal reason As String)
+    Err.Raise vbObjectError + 513, "xlcdo", reason
+End Sub
+
+' The wizard calls a function at every keystroke. It disables the toolbars, but so do other dialogs:
+' hence only the active cell, which is the one that the wizard edits, is held back.
+Private Function InFunctionWizard(ByVal origin As Range) As Boolean
+    If origin Is Nothing Then Exit Function
+    On Error GoTo unknown
+    If origin.Address(External:=True) <> Application.ActiveCell.Address(External:=True) Then Exit Function
+    If Not Application.Visible Then Exit Function
+    InFunctionWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+unknown:
+End Function
+
+' A call from a macro has no cell, so there the first range among the arguments decides.
+Private Function Uses1904(ByVal origin As Range, ByRef given As Variant) As Boolean
+    Dim i As Long
+    For i = 0 To UBound(given)
+        If origin Is Nothing And TypeName(given(i)) = "Range" Then Set origin = given(i)
+    Next
+    If Not origin Is Nothing Then
+        Uses1904 = origin.Worksheet.Parent.Date1904
+    ElseIf Not Application.ActiveWorkbook Is Nothing Then
+        Uses1904 = Application.ActiveWorkbook.Date1904
+    End If
+End Function
