@@ -1,5 +1,7 @@
 """The checks of `xlcdo doctor` that need no spreadsheet program, and the running of a host's own."""
 
+from datetime import date
+
 import xlcdo_workbooks
 from xlcdo.errors import XlcdoError
 from xlcdo.numerics import compiled
@@ -11,8 +13,8 @@ _REINSTALL = "Install xlcdo again, in a new virtual environment."
 
 # Hull, Options, Futures, and Other Derivatives, example 25.2: a 3-6% tranche, with the index at 50 bp.
 _HULL_MARKET = [
-    ["valuation date", "2007-03-20"],
-    ["maturity", "2012-03-20"],
+    ["valuation date", date(2007, 3, 20)],
+    ["maturity", date(2012, 3, 20)],
     ["rate", 0.035],
     ["convention", "textbook"],
 ]

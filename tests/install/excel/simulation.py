@@ -1,0 +1,259 @@
+"""Runs the VBA of a built add-in in pyOpenVBA's interpreter, over its model of Excel.
+
+Only what the model lacks is supplied here: the DLL calls, COM, and a few members of Excel's objects.
+"""
+
+import re
+from dataclasses import dataclass, field
+
+from oletools.olevba import VBA_Parser
+from pyopenvba.apps.excel import Application, ExcelApplication, Workbook
+from pyopenvba.interpreter import (
+    EMPTY,
+    MISSING,
+    VBAArray,
+    VBAErrorValue,
+    VBAInt,
+    VBAObject,
+    VBARuntimeError,
+    member,
+    method,
+)
+
+from tests.udfs.excel import windows
+from xlcdo_udfs.hosts.excel.values import ERROR_NUMBERS
+
+ADDIN_FOLDER = r"C:\Users\me\AppData\Roaming\Microsoft\Excel\XLSTART"
+_ERRORS = {number: error for error, number in ERROR_NUMBERS.items()}
+
+# The interpreter takes none of these. Static analysis sees them, and the Declares are replaced below.
+_UNSUPPORTED = re.compile(r"^(Private Declare |Attribute CDO_).*|WithEvents ", re.MULTILINE)
+_DECLARED = """
+Function StrPtr(text): StrPtr = text: End Function
+Function LoadLibraryW(path): LoadLibraryW = Application.Host.Load(path): End Function
+Function SetCurrentDirectoryW(path): SetCurrentDirectoryW = Application.Host.Enter(path): End Function
+Function GetCurrentDirectoryW(size, buffer)
+    buffer = Application.Host.Folder
+    GetCurrentDirectoryW = Len(buffer)
+End Function
+Function XLPyDLLActivateAuto(result, command, mode)
+    Dim fault
+    fault = Application.Host.Activate(command, mode)
+    If fault = "" Then Set result = Application.Host Else result = fault
+    XLPyDLLActivateAuto = Len(fault)
+End Function
+"""
+
+
+def modules_of(addin):
+    """Source by file name, as oletools reads it from the file."""
+    parser = VBA_Parser(str(addin))
+    try:
+        return {name: source for _, _, name, source in parser.extract_macros()}
+    finally:
+        parser.close()
+
+
+def plain(value):
+    """A VBA result as the Python function would give it."""
+    if isinstance(value, VBAArray):
+        return [[plain(cell) for cell in row] for row in _rows(value)]
+    return _ERRORS[value.number] if isinstance(value, VBAErrorValue) else value
+
+
+def _rows(array):
+    rows, columns = (range(low, high + 1) for low, high in array.bounds)
+    return [[array.get([row, column]) for column in columns] for row in rows]
+
+
+def _marshalled(value):
+    """A VBA value as pywin32 hands it to Python."""
+    if isinstance(value, VBAArray):
+        if value.dimensions == 1:
+            return tuple(map(_marshalled, value.elements()))
+        return tuple(tuple(map(_marshalled, row)) for row in _rows(value))
+    if isinstance(value, VBAErrorValue):
+        return windows.error_cell(value.number)
+    assert value is EMPTY or isinstance(value, int | float | str), f"{value!r} is not a plain value"
+    return None if value is EMPTY else int(value) if isinstance(value, VBAInt) else value
+
+
+def _unmarshalled(value):
+    if isinstance(value, list):
+        return VBAArray([(0, len(value) - 1)], items=[_unmarshalled(item) for item in value])
+    return VBAInt(value, "Long") if isinstance(value, int) else value
+
+
+@dataclass
+class Host(VBAObject):
+    """Windows, xlwings' DLL, and the COM object that leads to xlwings' real CallUDF."""
+
+    python: windows.WindowsPython
+    folder: str = r"C:\Mail\Attachments"
+    missing: tuple = ()
+    start_fault: str = ""
+    call_faults: list = field(default_factory=list)
+    libraries: list = field(default_factory=list)
+    starts: list = field(default_factory=list)
+    stops: int = 0
+    calls: int = 0
+
+    @member
+    def Folder(self):
+        return self.folder
+
+    @method
+    def Enter(self, path):
+        if path in self.missing:
+            return 0
+        self.folder = path
+        return 1
+
+    @method
+    def Load(self, path):
+        self.libraries.append(path)
+        return int(path not in self.missing)
+
+    @method
+    def Activate(self, command, mode):
+        if mode == -1:
+            self.stops += 1
+            return ""
+        self.starts.append((self.folder, command))
+        return self.start_fault
+
+    @method
+    def CallUDF(self, module, function, arguments):
+        self.calls += 1
+        if self.call_faults:
+            raise VBARuntimeError(self.call_faults.pop(0), "Automation error")
+        return _unmarshalled(self.python.run(windows.call_udf, module, function, _marshalled(arguments)))
+
+
+class Record(VBAObject):
+    """An object with these properties, whatever their arguments."""
+
+    def __init__(self, **properties):
+        self.properties = {name.lower(): value for name, value in properties.items()}
+
+    def vba_get(self, name, args=(), named=None):
+        return self.properties[name.lower()]
+
+
+class _Book(Workbook):
+    vba_type_name = "Workbook"
+    uses_1904 = False
+    links = ()
+
+    @member
+    def IsAddin(self):
+        return self.name.endswith(".xlam")
+
+    @member
+    def FullName(self):
+        return f"{ADDIN_FOLDER}\\{self.name}"
+
+    @member
+    def Date1904(self):
+        return self.uses_1904
+
+    @method
+    def LinkSources(self, Type=MISSING):
+        return VBAArray([(1, len(self.links))], items=list(self.links)) if self.links else EMPTY
+
+    @method
+    def ChangeLink(self, Name, NewName, Type=MISSING):
+        self.links = [NewName if link == Name else link for link in self.links]
+
+
+class _Application(Application):
+    vba_type_name = "Application"
+    caller = VBAErrorValue(2023)  # what a macro sees
+    dialog_open = False
+    protected_windows = 0
+
+    @member
+    def Host(self):
+        return self.host
+
+    @member
+    def Caller(self):
+        return self.caller
+
+    @member
+    def Visible(self):
+        return True
+
+    @member
+    def CommandBars(self, Index=MISSING):
+        return Record(Controls=Record(Enabled=not self.dialog_open))
+
+    @member
+    def ProtectedViewWindows(self):
+        return Record(Count=self.protected_windows)
+
+    @method
+    def OnTime(self, EarliestTime, Procedure):
+        self.timers.append(Procedure)
+
+
+class SimulatedExcel(ExcelApplication):
+    def __init__(self, modules, python):
+        super().__init__()
+        self.application.__class__ = _Application
+        self.host = self.application.host = Host(python)
+        self.application.timers = []
+        addin = self.application._this_workbook = self.new_book()
+        addin.name = "xlcdo.xlam"
+        self.book = self.new_book()
+        self.add_module(_DECLARED, name="Declared")
+        for file_name, source in modules.items():
+            name, _, suffix = file_name.partition(".")
+            source = _UNSUPPORTED.sub("", source).replace("StrPtr(buffer)", "buffer")
+            kind = "standard" if suffix == "bas" else "document" if name == "ThisWorkbook" else "class"
+            self.add_module(source, name=name, kind=kind)
+
+    def new_book(self):
+        book = self.add_workbook()
+        book.__class__ = _Book
+        return book
+
+    def range(self, address):
+        return self.book.sheets_[0].vba_get("Range", [address])
+
+    def filled(self, corner, content):
+        """The range that starts at `corner` and now holds `content`, a scalar or rows."""
+        rows = content if isinstance(content, tuple) else ((content,),)
+        area = self.range(corner).vba_get("Resize", [len(rows), len(rows[0])])
+        for r, row in enumerate(rows, start=1):
+            for c, cell in enumerate(row, start=1):
+                if cell is not None:
+                    # The apostrophe keeps text such as 3% from being read as a number.
+                    typed = f"'{cell}" if isinstance(cell, str) else cell
+                    area.vba_get("Cells", [r, c]).vba_set("Value2", typed)
+        return area
+
+    def call(self, function, *arguments, cell="ZZ999"):
+        """What a wrapper returns to `cell`, or to a macro if that is None."""
+        self.application.caller = self.range(cell) if cell else _Application.caller
+        return plain(self.interpreter.run(function, arguments))
+
+    def start_up(self):
+        self.interpreter.run("Workbook_Open", module="ThisWorkbook")
+
+    def announce(self, book):
+        """Raises WorkbookOpen by hand, as the interpreter does not connect WithEvents."""
+        watcher = self.interpreter.module("XlcdoBinding").variables["watcher"].get()
+        assert watcher.variables["watched"].get() is self.application
+        watcher.vba_get("watched_WorkbookOpen", [book])
+
+    def idle(self):
+        while self.application.timers:
+            self.run(self.application.timers.pop().removeprefix("'xlcdo.xlam'!"))
+
+    def press(self, callback, tag=""):
+        self.run(callback, Record(Tag=tag))
+
+    @property
+    def messages(self):
+        return [prompt for _, prompt, _, _ in self.dialogs]
