@@ -1,1 +1,31 @@
-"""Reads cells into the core's objects."""
+"""Reads cells into the core's objects. What cannot be read beyond doubt raises an InputError."""
+
+from xlcdo_udfs.reading.csv_files import read_csv
+from xlcdo_udfs.reading.history import History, HistoryDay, read_history
+from xlcdo_udfs.reading.pools import read_pool
+from xlcdo_udfs.reading.rows import Rows
+from xlcdo_udfs.reading.scenarios import read_scenarios
+from xlcdo_udfs.reading.setups import Setup, read_setup, read_setups
+from xlcdo_udfs.reading.skews import read_correlation
+from xlcdo_udfs.reading.tranches import read_quotes, read_tranches
+from xlcdo_udfs.reading.values import Unit, read_number, read_numbers, read_text
+
+__all__ = [
+    "History",
+    "HistoryDay",
+    "Rows",
+    "Setup",
+    "Unit",
+    "read_correlation",
+    "read_csv",
+    "read_history",
+    "read_number",
+    "read_numbers",
+    "read_pool",
+    "read_quotes",
+    "read_scenarios",
+    "read_setup",
+    "read_setups",
+    "read_text",
+    "read_tranches",
+]

@@ -1,0 +1,134 @@
+"""Reads a CSV file as spreadsheets save it. The cells stay text, for the table readers to parse."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+from pathlib import Path
+
+from xlcdo_udfs.cells import Grid
+from xlcdo_udfs.grids import MAX_CELLS
+from xlcdo_udfs.reading.refusals import refusal, shortened
+
+MAX_BYTES = 50_000_000
+
+_MARKS = (  # UTF-32's begins with UTF-16's, so it comes first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DELIMITERS = "\t;|,"  # the comma last, since it may be a decimal mark
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_LINES_SAMPLED = 200
+_WORD = re.compile(r"[^\W\d_]{2}")
+
+
+def read_csv(path: Path | str) -> Grid:
+    """A row for each line, so that a row number in a message is the line's."""
+    path = Path(path)
+    name = shortened(path.name)
+    text = _decoded(_contents(path, name), name).rstrip("\x1a")
+    declared = _DECLARED.match(text)
+    if declared and declared[1] not in '"\r':
+        rows = _rows(text[declared.end() :], declared[1], name)
+    else:
+        rows = _rows(text, max(_DELIMITERS, key=lambda delimiter: _fit(text, delimiter)), name)
+    while rows and not any(rows[-1]):
+        rows.pop()
+    if not rows:
+        raise refusal(f"{name} is empty.")
+    _check_widths(rows, name)
+    width = max(map(len, rows))
+    return tuple(tuple(cell or None for cell in row) + (None,) * (width - len(row)) for row in rows)
+
+
+def _contents(path: Path, name: str) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise refusal(f"cannot read {name}: {error.strerror or error}.") from None
+    if len(data) > MAX_BYTES:
+        raise refusal(f"{name} is too large; the limit is {MAX_BYTES // 1_000_000} MB.")
+    if data.startswith(_WORKBOOKS):
+        raise refusal(f"{name} is a workbook or an archive, not a CSV file.")
+    return data
+
+
+def _decoded(data: bytes, name: str) -> str:
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 4:  # UTF-16 with no mark
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise refusal(
+                f"{name} is damaged: it starts as {encoding} text, but does not go on so."
+            ) from None
+        # Digits and headings are the same in every Windows code page; only the look of a name can differ.
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise refusal(f"{name} is not a text file; save it as CSV.")
+    return text
+
+
+def _fit(text: str, delimiter: str) -> tuple[bool, int]:
+    """Whether the delimiter splits a row of headings, and how many lines it splits as it does that row."""
+    reader = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [row for row in islice(reader, _LINES_SAMPLED) if len(row) > 1]
+    except csv.Error:
+        return False, 0
+    headed = {len(row) for row in rows if sum(bool(_WORD.search(cell)) for cell in row) > 1}
+    widths = Counter(map(len, rows))
+    return bool(headed), max((widths[width] for width in headed or widths), default=0)
+
+
+def _rows(text: str, delimiter: str, name: str) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
+    width = 1
+    try:
+        for row in reader:
+            if any(cell.count("\n") > 1 and cell.count(delimiter) > 2 for cell in row):
+                raise refusal(f"{name} row {len(rows) + 1}: a quotation mark is not closed on its line.")
+            rows.append([_unwrapped(cell) for cell in row])
+            width = max(width, len(row))
+            if width * len(rows) > MAX_CELLS:
+                raise refusal(f"{name} has too many cells; the limit is {MAX_CELLS:,}.")
+    except csv.Error as error:
+        raise refusal(f"{name} line {reader.line_num}: {error}.") from None
+    return rows
+
+
+def _unwrapped(cell: str) -> str:
+    """Exports write ="3-7" to stop a spreadsheet from making a date of it."""
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def _check_widths(rows: list[list[str]], name: str) -> None:
+    """A row longer than the headings has a delimiter inside a value, which shifts every later cell."""
+    top = rows[:_LINES_SAMPLED]
+    words = [sum(bool(_WORD.search(cell)) for cell in row) for row in top]
+    first = words.index(max(words))
+    if words[first] < 2:
+        return
+    width = len(top[first])
+    last = max(position for position, cell in enumerate(top[first], 1) if cell.strip())
+    for number, row in enumerate(rows[first:], first + 1):
+        if len(row) > width and any(cell.strip() for cell in row[last:]):
+            raise refusal(
+                f"{name} row {number} has {len(row)} cells, but row {first + 1} has {width}. "
+                "Put quotation marks around a value that holds the separator, such as 1,250."
+            )
+        if 1 < len(row) < last:
+            raise refusal(
+                f"{name} row {number} has {len(row)} cells, but row {first + 1} has {width}. "
+                "The file may be cut short; an empty cell still needs its separator."
+            )

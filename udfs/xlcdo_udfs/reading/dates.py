@@ -1,0 +1,128 @@
+"""Dates and tenors in cells."""
+
+import functools
+import re
+from datetime import date
+from typing import NamedTuple
+
+from xlcdo.curves.dates import Tenor
+from xlcdo.curves.market import FIRST_YEAR, LAST_YEAR
+from xlcdo.errors import InputError
+from xlcdo_udfs.cells import Cell, from_serial
+from xlcdo_udfs.reading.entries import Column, Entry
+from xlcdo_udfs.reading.text import folded
+
+# Spelt out, because the calendar module's names follow the locale.
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_TIME = re.compile(r"(t|,? )\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d:?\d\d)?$")
+_YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)|(\d{4})([-/. ])(\d\d?)\6(\d\d?)")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+_DAY, _MONTH = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})"
+_NAMED_MONTH = (
+    re.compile(rf"{_DAY}[-/. ]*{_MONTH}[-/., ]*(?P<year>\d{{4}}|\d\d)"),
+    re.compile(rf"{_MONTH}[-/. ]*{_DAY}[-/., ]+(?P<year>\d{{4}}|\d\d)"),
+    re.compile(rf"(?P<year>\d{{4}})[-/. ]*{_MONTH}[-/. ]*{_DAY}"),
+)
+_TENOR = re.compile(r"(\d{1,5}(?:[.,]\d{1,4})?)[- ]?(y(?:ea)?r?|m(?:o|th|on|onth)?|w(?:ee)?k?|d(?:ay)?)s?\.?")
+_LAST_SERIAL = 200_000
+_LONGEST = 64
+
+
+def tenor_in(text: str) -> Tenor | None:
+    """Read `5Y`, `5 Yr`, `6 Mo` or `5-year`."""
+    match = _TENOR.fullmatch(folded(text))
+    try:
+        return Tenor.parse(match[1].replace(",", ".") + match[2][0]) if match else None
+    except InputError:
+        return None
+
+
+def day(entry: Entry) -> date:
+    return _day(entry, "a date, such as 2025-03-28")
+
+
+def maturity(entry: Entry) -> date | Tenor:
+    tenor = tenor_in(entry.cell) if isinstance(entry.cell, str) else None
+    return tenor or _day(entry, "a date such as 2030-06-20, or a tenor such as 5Y, up to 60Y")
+
+
+def _day(entry: Entry, wanted: str) -> date:
+    day_first, month_first = _readings(entry.cell)
+    found = day_first or month_first
+    if found is None:
+        raise entry.refusal(f"it must be {wanted}.")
+    if day_first and month_first and day_first != month_first:
+        order = _order(entry.column)
+        if order.day_first == order.month_first:
+            raise entry.refusal(f"that is ambiguous. Write {day_first} or {month_first}.")
+        found = day_first if order.day_first else month_first
+    if not FIRST_YEAR <= found.year <= LAST_YEAR:
+        raise entry.refusal(f"it must be {wanted}; dates run from {FIRST_YEAR} to {LAST_YEAR}.")
+    if not isinstance(entry.cell, str) and 12 >= found.day != found.month and _order(entry.column).swapped:
+        raise entry.refusal(
+            f"that is {found}, but later days of the month are text, so the spreadsheet may have swapped "
+            "day and month. Write every date as 2025-03-28."
+        )
+    return found
+
+
+class _Order(NamedTuple):
+    """What the dates of a column prove about each other."""
+
+    day_first: bool
+    month_first: bool
+    # Pasted into a spreadsheet of the other order, 03/04 becomes the wrong date and 28/03 stays text.
+    swapped: bool
+
+
+@functools.lru_cache(maxsize=4)
+def _order(column: Column) -> _Order:
+    texts = [_readings(cell) for cell in set(column.cells) if isinstance(cell, str)]
+    others = [_readings(cell)[0] for cell in set(column.cells) if not isinstance(cell, str)]
+    day_first = any(first and not second for first, second in texts)
+    month_first = any(second and not first for first, second in texts)
+    swapped = (day_first or month_first) and all(found.day <= 12 for found in others if found)
+    return _Order(day_first, month_first, swapped)
+
+
+def _readings(cell: Cell) -> tuple[date | None, date | None]:
+    """The date with the day first, and with the month first. For most forms the two are the same."""
+    found = cell if isinstance(cell, date) else None
+    if isinstance(cell, str) and len(cell) <= _LONGEST:
+        text = folded(cell).removeprefix("'")
+        if not re.fullmatch(r"\d{5}([.,]\d+)?", text):
+            return _written(text)
+        cell = float(text[:5])
+    if isinstance(cell, float) and 0 < cell < _LAST_SERIAL:
+        found = from_serial(cell)
+    elif isinstance(cell, float) and cell.is_integer():
+        return _written(f"{cell:.0f}")  # 20250328
+    return found, found
+
+
+@functools.lru_cache(maxsize=4096)
+def _written(text: str) -> tuple[date | None, date | None]:
+    text = _TIME.sub("", _WEEKDAY.sub("", text))
+    if match := _YEAR_LAST.fullmatch(text):
+        first, _, second, year = match.groups()
+        return _date(year, int(second), first), _date(year, int(first), second)
+    found = None
+    if match := _YEAR_FIRST.fullmatch(text):
+        year, _, month, day_of_month = (part for part in match.groups() if part is not None)
+        found = _date(year, int(month), day_of_month)
+    elif match := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED_MONTH)), None):
+        months = (number for number, name in enumerate(_MONTHS, 1) if name.startswith(match["month"]))
+        found = _date(match["year"], next(months, 0), match["day"])
+    return found, found
+
+
+def _date(year: str, month: int, day_of_month: str) -> date | None:
+    full_year = int(year) if len(year) == 4 else FIRST_YEAR + (int(year) - FIRST_YEAR) % 100
+    try:
+        return date(full_year, month, int(day_of_month))
+    except ValueError:
+        return None

@@ -1,0 +1,90 @@
+"""What a heading or a label says: its words, its unit and its tenor."""
+
+import functools
+import re
+from dataclasses import dataclass
+
+from xlcdo.curves.dates import Tenor
+from xlcdo_udfs.cells import Cell
+from xlcdo_udfs.reading.dates import tenor_in
+from xlcdo_udfs.reading.numerals import CURRENCY, Scale
+from xlcdo_udfs.reading.refusals import nearest
+from xlcdo_udfs.reading.text import folded, is_error, squashed
+
+_LONGEST = 100
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# A remark in brackets with one of these changes what a column holds, so it stays among the words.
+_TELLING = re.compile(r"\d|chg|change|diff|delta|prev|dirty|compound|loading|sqrt")
+_ABOUT = re.compile(r".*(type|source|time|frequency|convention)|(quote|price)date")  # a note on a column
+_POINT = re.compile(r"\b(attach(?:ment)?|detach(?:ment)?) points?\b")  # not the unit of that name
+_UNIT = re.compile("|".join(rf"(?<![\w.])(?:{scale.value[1]})(?!\w)" for scale in Scale))
+_TENOR = re.compile(r"(?<![\d.,])\d+(?:[.,]\d+)?[- ]?[a-z]+")
+_FILLER = re.compile(rf"(?<![a-z])(?:in|mid|{CURRENCY}|p\.a\.)(?![a-z])|[$€£¥]")
+
+
+@dataclass(frozen=True)
+class Heading:
+    words: str = ""  # without the unit, the tenor and remarks in brackets
+    scale: Scale | None = None
+    tenor: Tenor | None = None
+
+    @functools.cached_property
+    def key(self) -> str:
+        return squashed(self.words)
+
+
+@dataclass(frozen=True, eq=False)
+class Role:
+    """A column that a table may have."""
+
+    name: str
+    # Patterns for the heading without its spaces. If two columns match, the earlier pattern wins.
+    spellings: tuple[str, ...]
+    # Words that make an unknown heading suspect, because to pass over it would change the result.
+    suspect: tuple[str, ...] = ()
+
+    def rank(self, heading: Heading) -> int | None:
+        return _rank(self.spellings, heading.key)
+
+    def resembles(self, heading: Heading) -> bool:
+        if _ABOUT.fullmatch(heading.key):
+            return False
+        words = [heading.key, *re.findall(r"[a-z]+", heading.words)]
+        return any(nearest(word, self.suspect, cutoff=0.82) for word in words)
+
+
+@functools.lru_cache(maxsize=16_384)
+def _rank(spellings: tuple[str, ...], key: str) -> int | None:
+    return next((rank for rank, pattern in enumerate(spellings) if re.fullmatch(pattern, key)), None)
+
+
+_NO_HEADING = Heading()
+
+
+def heading_in(cell: Cell) -> Heading:
+    return _parsed(cell) if isinstance(cell, str) and len(cell) <= _LONGEST else _NO_HEADING
+
+
+@functools.lru_cache(maxsize=4096)
+def _parsed(cell: str) -> Heading:
+    if is_error(cell):
+        return _NO_HEADING
+    text = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", cell)).replace("_", " ").replace("%", " % ")
+    text = _FILLER.sub(" ", _POINT.sub(r"\1", re.sub(r"\bup front\b", "upfront", text))).strip() or text
+    tenor = None
+    for match in _TENOR.finditer(text):
+        if tenor := tenor_in(match[0]):
+            text = text.replace(match[0], " ", 1)
+            break
+    scales = {Scale.spelt(unit) for unit in _UNIT.findall(text)}
+    if len(scales) == 1:
+        text = _UNIT.sub(" ", text)
+    if len(scales) <= 1:
+        text = _BRACKETS.sub(lambda remark: remark[0] if _TELLING.search(remark[1]) else " ", text)
+    return Heading(" ".join(text.split()), scales.pop() if len(scales) == 1 else None, tenor)
+
+
+def unit_in(cell: Cell) -> Scale | None:
+    """The unit of a cell that holds nothing else, such as `(bp)`."""
+    heading = heading_in(cell)
+    return None if heading.key or heading.tenor else heading.scale

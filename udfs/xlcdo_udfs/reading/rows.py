@@ -1,0 +1,32 @@
+"""The rows of a table, each read on its own so that a bad one leaves the others standing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from xlcdo.errors import InputError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Rows(Generic[T]):
+    items: tuple[T | InputError, ...]
+    trailing_blanks: int = 0  # blank rows at the end of the range
+    labels: tuple[str, ...] = ()  # what to call each item, good or bad
+
+    def all(self) -> list[T]:
+        """Every item, or the first error."""
+        good: list[T] = []
+        for item in self.items:
+            if isinstance(item, InputError):
+                raise item
+            good.append(item)
+        return good
+
+
+def attempt(read: Callable[..., T], *arguments: object) -> T | InputError:
+    try:
+        return read(*arguments)
+    except InputError as error:
+        return error.with_traceback(None)  # the frames would keep the whole table alive
