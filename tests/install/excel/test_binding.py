@@ -156,9 +156,7 @@ def test_restart_says_why_python_does_not_start(excel):
 
 
 def test_the_help_button_fills_a_new_workbook(excel, monkeypatch):
-    # The model of Excel has no AutoFit; Select is as harmless.
-    columns = excel.range("A1").vba_get("Columns")
-    monkeypatch.setitem(columns._vba_members, "autofit", columns.vba_member("Select"))
+    monkeypatch.setattr(Range._vba_members["autofit"], "getter", lambda _: None)  # the model has no fonts
     excel.press("XlcdoShowHelp")
     assert excel.workbook is not excel.book
     shown = [[cell or "" for cell in row] for row in excel.sheet().rows()]

@@ -23,7 +23,7 @@ Public Sub XlcdoShowHelp(ByVal control As IRibbonControl)
     page.NumberFormat = "@" ' an example that starts with = stays text
     page.Value2 = table
     page.Rows(1).Font.Bold = True
-    page.Columns.AutoFit
+    page.EntireColumn.AutoFit
     page.Worksheet.Parent.Saved = True
     Exit Sub
 failed:
