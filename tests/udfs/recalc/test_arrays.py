@@ -112,7 +112,8 @@ def test_a_plain_formula_that_fails_stays_in_its_cell(path):
 def test_a_shared_formula_that_spills_leaves_the_others_their_formulas(path):
     with_rows(
         path,
-        '<row r="1"><c r="A1"><v>0</v></c><c r="B1"><f t="shared" ref="B1:B2" si="0">CDO_SQUARES(A1)</f></c></row>'
+        '<row r="1"><c r="A1"><v>0</v></c>'
+        '<c r="B1"><f t="shared" ref="B1:B2" si="0">CDO_SQUARES(A1)</f></c></row>'
         '<row r="2"><c r="A2"><v>-1</v></c><c r="B2"><f t="shared" si="0"/></c></row>',
     )
     assert failures(path).keys() == {"B2"}

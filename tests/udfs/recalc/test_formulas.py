@@ -34,6 +34,10 @@ NAMES = {
         ("=SUM(S!A1:S!A3)", 2),
         ("=ROWS(F$1:F2)", 2),
         ("=Z99", 0),
+        ('=0.07*100&"-"&A1/3&Z9', "7-0.333333333333333"),
+        ('=AND(0.1+0.2=0.3,Z9=0,Z9="",Z9=Z8,B1="OK",-A1<0)', True),
+        ("=SUMPRODUCT(ISNUMBER(C:C)*A:A)", -2),
+        ("=SUMPRODUCT(A:A,--ISERROR(C:C))", 1),
         ("= A1 + SUM( A2 , A3 )", 2),
         ('="é ""x"" "&B1', 'é "x" ok'),
         ("=SUM({1,2;3,-4})", 2),
@@ -159,7 +163,8 @@ def test_dates(path, uses_1904):
 def test_shared_formulas_and_cells_with_no_address(path):
     with_rows(
         path,
-        '<row><c><v>1</v></c><c><f t="shared" ref="B1:C2" si="0">A1+$A$1+LOG10(10)&amp;"A1"</f><v>9</v></c></row>'
+        "<row><c><v>1</v></c>"
+        '<c><f t="shared" ref="B1:C2" si="0">A1+$A$1+LOG10(10)&amp;"A1"</f><v>9</v></c></row>'
         '<row><c><v>5</v></c><c><f t="shared" si="0"/><v>9</v></c></row>'
         '<row><c t="d"><v>2025-03-28T00:00:00</v></c><c><f>CDO_ISO(A3)</f></c></row>',
     )

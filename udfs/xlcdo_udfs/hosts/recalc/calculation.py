@@ -15,8 +15,9 @@ from xlcdo_udfs.cells import CellError
 from xlcdo_udfs.declaration import FUNCTIONS, Declaration
 from xlcdo_udfs.hosts.recalc.engine import Engine, EngineError, as_rows, stretched
 from xlcdo_udfs.hosts.recalc.formulas.elementwise import apply_to_each
-from xlcdo_udfs.hosts.recalc.formulas.names import ADDRESS, BLANK, EACH
+from xlcdo_udfs.hosts.recalc.formulas.names import ADDRESS, BLANK, EACH, ROUNDED
 from xlcdo_udfs.hosts.recalc.formulas.references import engine_address
+from xlcdo_udfs.hosts.recalc.formulas.terms import rounded
 from xlcdo_udfs.hosts.recalc.formulas.translation import Translation, translate
 from xlcdo_udfs.hosts.recalc.layout import Layout, Placement, Shape
 from xlcdo_udfs.hosts.recalc.xlsx.addresses import Area, cell_name
@@ -98,19 +99,21 @@ class _Pass:
         engine.define(_KEEP, self._keep)
         engine.define(_PART, lambda _, number, r, c: outcomes[int(number)].value(int(r), int(c)))
         engine.define(BLANK, lambda: None)
+        engine.define(ROUNDED, rounded)
         engine.define(ADDRESS, self._address)
         engine.define(EACH, lambda name, *values: apply_to_each(name, list(values), uses_1904=book.uses_1904))
         for sheet, values in layout.inputs.items():
             engine.set_values(sheet, values)
         placements = layout.place(shapes)
         self._spills = {placed.area.resized(1, 1): placed.area for placed in placements.values()}
+        self._last_row = max([layout.last_row, *(area.bottom for area in self._spills.values())])
         for number, outcome in enumerate(outcomes):
             outcome.area, outcome.obstacle = placements.get(outcome.formula, Placement(outcome.formula.area))
             outcome.rows, outcome.call_failures = [], []
             self._enter(number, outcome)
 
     def _enter(self, number: int, outcome: Outcome) -> None:
-        area, text = outcome.area, outcome.translation.text(self._spills)
+        area, text = outcome.area, outcome.translation.text(self._spills, self._last_row)
         if outcome.unevaluated:
             text = str(CellError.NAME)
         elif outcome.formula in self._shapes:

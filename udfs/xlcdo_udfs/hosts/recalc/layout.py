@@ -27,6 +27,8 @@ class Layout:
                 position for formula in sheet.formulas.values() for position in formula.area.positions()
             }
             self.inputs[sheet.name] = {at: value for at, value in sheet.values.items() if at not in results}
+        used = (at for sheet in book.sheets.values() for at in (*sheet.values, *sheet.formulas))
+        self.last_row = max((row for row, _ in used), default=1)
 
     def place(self, shapes: Mapping[Formula, Shape]) -> dict[Formula, Placement]:
         placements = {}

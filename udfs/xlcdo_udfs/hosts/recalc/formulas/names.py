@@ -9,6 +9,7 @@ from xlcdo_udfs.hosts.recalc.engine import Engine
 # Functions that a translated formula calls, and the calculation supplies.
 BLANK = "XLCDO.BLANK"  # () a skipped argument
 EACH = "XLCDO.EACH"  # (function's name, arguments...) that function, for each cell
+ROUNDED = "XLCDO.ROUNDED"  # (value) to the digits that Excel keeps
 ADDRESS = "XLCDO.ADDRESS"  # (sheet, text) the address of a defined name, or else the text
 
 _PREFIXES = re.compile(r"^(?:.*!)?(?:_xl(?:fn|ws|l|udf|pm)\.)*", re.IGNORECASE | re.DOTALL)

@@ -29,7 +29,6 @@ def resolve(book: Book, cell: Area, reference: str) -> list[Area] | Definition:
     if sheet is not None and sheet.casefold() not in book.sheets and _OTHER_WORKBOOK.search(sheet):
         raise FormulaError(f"{reference} is a link to another workbook, which is never followed")
     sheets = [cell.sheet] if sheet is None else _spanned(book, sheet)
-    address = address.replace(f":{reference.removesuffix(address)}", ":")  # Sheet!A1:Sheet!B2
     if area := parse_area(sheets[0], address):
         return [area._replace(sheet=name) for name in sheets]
     name, bracket, specifier = address.partition("[")
