@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from tests.udfs.recalc.books import draw, drawing, failures, formula, parts, stored, with_rows
+from tests.udfs.recalc.books import draw, drawing, edit, failures, formula, parts, repack, stored, with_rows
 from xlcdo_udfs.hosts.recalc import read_range
 
 SIZE = {"Size": "=S!$A$1"}
@@ -127,3 +127,17 @@ def test_spilled_cells_take_the_format_of_their_column(path):
     assert openpyxl.load_workbook(path)["S"]["B2"].number_format == "0.0%"
     xml = parts(path)["xl/worksheets/sheet1.xml"]
     assert xml.index(b'"A2"') < xml.index(b'"B2"') < xml.index(b'"C2"') < xml.index(b'"A9"')
+
+
+def test_clearing_a_cell_that_excel_listed_for_calculation_drops_the_list(path):
+    with_rows(
+        path,
+        '<row><c cm="1"><f t="array" ref="A1:A2">RAND()</f><v>9</v></c></row>'
+        '<row><c><f ca="1"/><v>9</v></c></row>',
+    )
+    repack(path, parts(path) | {"xl/calcChain.xml": b'<calcChain><c r="A2" i="1"/></calcChain>'})
+    link = '<Relationship Id="c" Type="x/calcChain" Target="calcChain.xml"/>'
+    edit(path, "</Relationships>", link + "</Relationships>", "xl/_rels/workbook.xml.rels")
+    assert failures(path) == {}
+    assert (formula(path, "A1").ref, formula(path, "A2")) == ("A1", None)
+    assert not any(b"calcChain" in content for content in parts(path).values())

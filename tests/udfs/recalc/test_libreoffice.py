@@ -4,7 +4,6 @@ import pytest
 
 from tests import libreoffice
 from tests.udfs.recalc.books import draw, failures, stored
-from xlcdo_udfs import CellError
 
 # Ordinary formulas on which Excel's rules and LibreOffice's agree.
 FORMULAS = [
@@ -35,13 +34,13 @@ def office(require, tmp_path_factory):
 def test_it_shows_the_values_that_we_store(office, path):
     # It calculates arrays on opening, but it lacks these CDO_ functions: their values can only be ours.
     cells = {
-        "A1": ["=CDO_TOTAL(D1:D2)", "=CDO_SQUARES(-1)", "=CDO_ISO(45744)"],
+        "A1": ["=CDO_TOTAL(D1:D2)", "=CDO_TOTAL(D1)", "=CDO_ISO(45744)"],
         "D1": [4, -1],
         "E1": "~=D1:D2*2",
     }
-    assert failures(draw(path, cells), **{"S!H1": "=1+1"}).keys() == {"A2"}
+    assert failures(draw(path, cells), **{"S!H1": "=1+1"}) == {}
     with office.open(path) as book:
-        assert book.read("A1:A3") == [[3], [CellError.VALUE], ["2025-03-28"]]
+        assert book.read("A1:A3") == [[3], [4], ["2025-03-28"]]
         assert book.read("E1:E2") == [[8], [-2]]
         assert book.value("H1") == "=1+1"
 

@@ -36,11 +36,11 @@ def recalculate(
         apply_setting(book, name, value)
     outcomes = calculate(book)
     withhold_dependants(outcomes)
-    _store(book, outcomes)
     try:
+        _store(book, outcomes)
         refresh_charts(book)
-    except (ValueError, etree.XMLSyntaxError) as error:
-        raise InputError(f"{source} has a damaged chart: {error}.") from error
+    except (ValueError, etree.XMLSyntaxError) as error:  # in a part that is read only now
+        raise InputError(f"{source} is damaged: {error}.") from error
     report = make_report(outcomes)
     book.package.save(target)
     return report

@@ -64,7 +64,8 @@ def calculate(book: Book) -> list[Outcome]:
             outcome.unevaluated = str(error)
     layout = Layout(book)
     shapes = {o.formula: o.area.shape for o in outcomes if o.formula.form is not Form.PLAIN or o.calls_us}
-    for _ in range(_MAX_PASSES):
+    passes = 0
+    while True:
         try:
             resized = _Pass(book, outcomes, layout, shapes).run()
         except EngineError as error:
@@ -72,10 +73,12 @@ def calculate(book: Book) -> list[Outcome]:
         if not resized:
             return outcomes
         shapes.update(resized)
-    unsettled = next(iter(resized)).area.resized(1, 1)
-    raise InputError(
-        f"{book.path} cannot be calculated: the size of the result in {unsettled} never settles."
-    )
+        passes += 1
+        if passes >= _MAX_PASSES:
+            for outcome in outcomes:
+                if outcome.formula in resized:
+                    outcome.unevaluated = "the size of its result never settles"
+                    shapes[outcome.formula] = outcome.formula.area.shape
 
 
 def status(row: list[Value]) -> str | None:

@@ -17,6 +17,7 @@ from xlcdo_udfs.hosts.recalc.xlsx.sheet import Form, Formula
 from xlcdo_udfs.hosts.recalc.xlsx.syntax import Bracket, Expression, FormulaError, Token, parse
 
 _SPILL_SLOT = re.compile("\0([0-9]+)\0")  # stands for A1# until the extent of the spill is known
+_PAIRING = frozenset({"SUMPRODUCT", "FILTER", "SORTBY", "LOOKUP", "XLOOKUP"})  # match ranges row by row
 _SPILL_SIGN = Token("operator", "#")
 
 
@@ -148,7 +149,7 @@ class _Translator:
         if name == "INDIRECT" and texts:
             texts[0] = called(ADDRESS, ['"' + self._cell.sheet.replace('"', '""') + '"', texts[0]])
         is_spread = any(argument.may_be_array for i, argument in enumerate(arguments) if i in scalar)
-        if name == "SUMPRODUCT" or (is_spread and name not in ("INDEX", *BRANCHING)):
+        if is_spread or name in _PAIRING:
             texts = [aligned(argument).text for argument in arguments]
         if is_spread and name not in BRANCHING and not _selects_lines(name, texts):
             return Term(called(EACH, [f'"{name}"', *_skips_as_blanks(texts)]), True)
@@ -167,8 +168,7 @@ class _Translator:
         if name in ("ROWS", "COLUMNS") and area:  # a number, or the range could not hold the formula itself
             return Term(str(area.shape[name == "COLUMNS"]))
         if name in ("ROW", "COLUMN") and argument.may_be_array:
-            height, width = area.shape if area else (f"ROWS({text})", f"COLUMNS({text})")
-            shape = f"{height},1" if name == "ROW" else f"1,{width}"
+            shape = f"ROWS({aligned(argument).text}),1" if name == "ROW" else f"1,COLUMNS({text})"
             return Term(f"SEQUENCE({shape},{name}({text}))", True)
         return None
 
