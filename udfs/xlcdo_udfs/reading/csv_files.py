@@ -3,13 +3,15 @@
 import codecs
 import csv
 import io
+import locale
 import re
 from collections import Counter
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 from xlcdo_udfs.cells import Grid
 from xlcdo_udfs.grids import MAX_CELLS
+from xlcdo_udfs.reading.numerals import is_number
 from xlcdo_udfs.reading.refusals import refusal, shortened
 
 MAX_BYTES = 50_000_000
@@ -25,7 +27,7 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = "\t;|,"  # the comma last, since it may be a decimal mark
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _LINES_SAMPLED = 200
-_WORD = re.compile(r"[^\W\d_]{2}")
+_WORD = re.compile(r"[^\W\d_]{2}|\d[MYmy]")
 
 
 def read_csv(path: Path | str) -> Grid:
@@ -42,7 +44,7 @@ def read_csv(path: Path | str) -> Grid:
         rows.pop()
     if not rows:
         raise refusal(f"{name} is empty.")
-    _check_widths(rows, name)
+    _check_widths(rows, name, ends_in_mid_line=not text.endswith(("\r", "\n")))
     width = max(map(len, rows))
     return tuple(tuple(cell or None for cell in row) + (None,) * (width - len(row)) for row in rows)
 
@@ -72,7 +74,8 @@ def _decoded(data: bytes, name: str) -> str:
                 f"{name} is damaged: it starts as {encoding} text, but does not go on so."
             ) from None
         # Digits and headings are the same in every Windows code page; only the look of a name can differ.
-        text = data.decode("cp1252", errors="replace")
+        own = locale.getencoding()
+        text = data.decode(own if re.fullmatch(r"cp\d{3,4}", own) else "cp1252", errors="replace")
     if "\0" in text:
         raise refusal(f"{name} is not a text file; save it as CSV.")
     return text
@@ -92,11 +95,12 @@ def _fit(text: str, delimiter: str) -> tuple[bool, int]:
 
 def _rows(text: str, delimiter: str, name: str) -> list[list[str]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    swallowed_row = re.compile(rf"[\r\n][^\r\n]*{re.escape(delimiter)}[-\d]")
     rows: list[list[str]] = []
     width = 1
     try:
         for row in reader:
-            if any(cell.count("\n") > 1 and cell.count(delimiter) > 2 for cell in row):
+            if any(map(swallowed_row.search, row)):
                 raise refusal(f"{name} row {len(rows) + 1}: a quotation mark is not closed on its line.")
             rows.append([_unwrapped(cell) for cell in row])
             width = max(width, len(row))
@@ -112,23 +116,25 @@ def _unwrapped(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
-def _check_widths(rows: list[list[str]], name: str) -> None:
+def _check_widths(rows: list[list[str]], name: str, *, ends_in_mid_line: bool) -> None:
     """A row longer than the headings has a delimiter inside a value, which shifts every later cell."""
-    top = rows[:_LINES_SAMPLED]
-    words = [sum(bool(_WORD.search(cell)) for cell in row) for row in top]
-    first = words.index(max(words))
-    if words[first] < 2:
+    top = [(number, row) for number, row in enumerate(rows[:_LINES_SAMPLED], 1) if any(row)]
+    candidates = [
+        (number, row)
+        for (number, row), (_, below) in pairwise(top)
+        if any(map(is_number, below)) and not any(map(is_number, row))
+    ]
+    if not candidates:
         return
-    width = len(top[first])
-    last = max(position for position, cell in enumerate(top[first], 1) if cell.strip())
+    first, headings = max(candidates, key=lambda candidate: len(candidate[1]))
+    used = max(position for position, cell in enumerate(headings, 1) if cell)
     for number, row in enumerate(rows[first:], first + 1):
-        if len(row) > width and any(cell.strip() for cell in row[last:]):
-            raise refusal(
-                f"{name} row {number} has {len(row)} cells, but row {first + 1} has {width}. "
-                "Put quotation marks around a value that holds the separator, such as 1,250."
-            )
-        if 1 < len(row) < last:
-            raise refusal(
-                f"{name} row {number} has {len(row)} cells, but row {first + 1} has {width}. "
-                "The file may be cut short; an empty cell still needs its separator."
-            )
+        if len(row) > len(headings) and any(map(str.strip, row[used:])) and any(map(is_number, row)):
+            advice = "Put quotation marks around a value that holds the separator, such as 1,250."
+        elif ends_in_mid_line and number == len(rows) and len(row) < used and any(map(is_number, row)):
+            advice = "The file may be cut short; if it is whole, end it with a line break."
+        else:
+            continue
+        raise refusal(
+            f"{name} row {number} has {len(row)} cells, but row {first} has {len(headings)}. {advice}"
+        )

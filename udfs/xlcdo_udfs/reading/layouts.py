@@ -56,9 +56,10 @@ def headed_table(grid: Grid, argument: str, layout: Layout) -> Table | None:
     below = next((row for row in rows if row > top), top)
     _check_titles(grid, [row for row in rows if row < top], below, positions.values(), argument)
     units = [unit_in(cell) for cell in grid[below]]
-    has_units = below > top and all(unit or is_blank(c) for unit, c in zip(units, grid[below], strict=True))
+    pairs = zip(units, grid[below], strict=True)
+    has_units = below > top and any(units) and all(unit or as_text(cell) in ("", "-") for unit, cell in pairs)
     if NAME in layout.roles and NAME not in positions:
-        positions.update(_untitled_names(grid[top], grid[below]))
+        positions.update(_untitled_names(grid[top], grid[rows[-1] if has_units else below]))
     columns = {
         key: (
             position,

@@ -69,9 +69,8 @@ class Numeral(NamedTuple):
         if len(marks) == 1:
             return self.with_point if "." in marks else self.with_comma
         has_comma = abs(self.with_comma) < abs(self.with_point)
-        return (
-            None if has_comma or (marks and abs(self.with_comma) > abs(self.with_point)) else self.with_point
-        )
+        has_point = abs(self.with_point) < abs(self.with_comma)
+        return None if has_comma or (has_point and marks) else self.with_point
 
     @property
     def is_ambiguous(self) -> bool:

@@ -1,0 +1,38 @@
+"""Small tables and short-hand shared by the tests of reading."""
+
+from contextlib import contextmanager
+
+import pytest
+
+from xlcdo.errors import InputError
+from xlcdo_udfs.cells import MAX_TEXT
+from xlcdo_udfs.grids import to_grid
+from xlcdo_udfs.reading import read_setup
+
+MARKET = [["valuation date", "2025-03-28"], ["maturity", "5Y"], ["rate", 0.024]]
+
+
+def grid(value):
+    return to_grid(value, "test")
+
+
+def setup_of(market=MARKET, options=None):
+    return read_setup(grid(market), grid(options))
+
+
+def contents(pool):
+    """A pool as plain values that can be compared; a missing quote is None."""
+    quotes = [[None if quote != quote else round(quote, 14) for quote in row] for row in pool.quotes.tolist()]
+    columns = (pool.recoveries, pool.notionals, pool.defaulted)
+    return pool.names, pool.kind, pool.tenors, quotes, *(column.tolist() for column in columns)
+
+
+def terms(tranches):
+    return [(t.attach, t.detach, round(t.upfront, 14), round(t.coupon, 14)) for t in tranches]
+
+
+@contextmanager
+def refused(pattern):
+    with pytest.raises(InputError, match=pattern) as caught:
+        yield
+    assert len(str(caught.value)) <= MAX_TEXT
