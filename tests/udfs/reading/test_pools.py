@@ -16,7 +16,7 @@ def read(table, options=None):
     return contents(read_pool(grid(table), setup_of(options=options)))
 
 
-@pytest.mark.parametrize("cell", [60, "60bp", "0.6%", [[None], [60]]])
+@pytest.mark.parametrize("cell", [60, "60bp", "0.6%", [[None], [60]], [["Spread", 60]]])
 def test_one_spread_stands_for_identical_names(cell):
     assert read(cell, "names=7; recovery=30%") == contents(Pool.uniform(0.006, size=7, recovery=0.3))
 
@@ -84,6 +84,12 @@ def test_a_defaulted_name_needs_no_quote():
     assert read(table) == contents(Pool([0.006, math.nan], names=["A", "B"], **columns))
 
 
+def test_status_and_tenor_columns_are_not_passed_over():
+    table = [[*HEAD, "Tenor", "Status", "Recov"], [*A, "3Y", "Live", 0.3], [*B, 3, "Defaulted", 0.1]]
+    columns = {"tenors": ["3Y"], "recoveries": [0.3, 0.1], "defaulted": [False, True]}
+    assert read(table) == contents(Pool([0.006, math.nan], names=["A", "B"], **columns))
+
+
 def test_other_columns_settle_a_separator():
     assert read([["Spread", "Recovery"], ["1,250", "0.4"]]) == read(
         [["Spread", "Recovery"], ["1.250", "0,4"]]
@@ -127,6 +133,7 @@ def test_other_columns_settle_a_separator():
         ([[*CURVES, 7], [*A, 70, 80]], "not a tenor"),
         ([[*A, 70], CURVES, [*B, 130]], "above the heading row"),
         (["Hazard", 2], "For 2%, give 0.02"),
+        ([[*HEAD, "Tenor"], [*A, "3Y"], [*B, "5Y"]], "give one tenor"),
         ([HEAD], "no rows"),
         ([60.0] * 5001, "limit is 5,000"),
     ],

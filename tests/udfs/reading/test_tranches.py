@@ -17,7 +17,7 @@ EQUITY, MEZZANINE = [0, 0.03, 0.28, 100], [0.03, 0.07, None, 250]
     [
         [HEAD, EQUITY, MEZZANINE],
         [["Quotes"], [None, *EQUITY], [None], [None, *MEZZANINE]],
-        [["0-3%", "28%", "100bp"], ["3% \u2013 7%", "", "2.5%"]],
+        [["0-3%", "28%", "100bp"], ["3% \u2013 7%", "-", "2.5%"]],
         [["Tranche", "Upfront (pts)", "Running"], ["Equity 0-3", 28, 100], ["[3, 7]", None, 250]],
         [["Attachment point (%)", "detach_pct", "Up-front %", "Coupon"], [0, 3, 28, 100], [3, 7, 0, 250]],
         [["Attach", "Detach", "Price", "Spread"], [0, 0.03, 72, 100], MEZZANINE],
@@ -86,6 +86,8 @@ def test_tranchelets_with_tiny_spreads_are_tranches():
         ([["Attach (%)", "Detach (%)", "Upfront", "Spread"], MEZZANINE], "ambiguous"),
         ([["Attach", "Detach", "Upfrnt", "Spread"], EQUITY], "did you mean Upfront"),
         ([["Attach", "Detach", "Quote", "Coupon"], EQUITY], "'Quote' is not known"),
+        ([["Attach", "Detach", "Points", "Spread"], EQUITY], "did you mean Upfront"),
+        ([["Attach", "Detach", "Upfront", None], EQUITY], "column 4 has numbers but no heading"),
         ([[*HEAD, "Price"], [*EQUITY, 80]], "not 1 less the upfront"),
         ([[*HEAD, "Coupon"], [0.03, 0.07, 0, 250, 100]], "ambiguous"),
         ([[*HEAD, "Side"], [*EQUITY, "long"]], "buy or sell"),

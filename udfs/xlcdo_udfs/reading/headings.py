@@ -49,7 +49,8 @@ class Role:
     def resembles(self, heading: Heading) -> bool:
         if _ABOUT.fullmatch(heading.key):
             return False
-        words = [heading.key, *re.findall(r"[a-z]+", heading.words)]
+        unit = heading.scale.name.lower() if heading.scale else ""
+        words = [heading.key or unit, *re.findall(r"[a-z]+", heading.words)]
         return any(nearest(word, self.suspect, cutoff=0.82) for word in words)
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -55,6 +55,7 @@ def headed_table(grid: Grid, argument: str, layout: Layout) -> Table | None:
     _check_unknown_headings(grid[top], positions, layout, place)
     below = next((row for row in rows if row > top), top)
     _check_titles(grid, [row for row in rows if row < top], below, positions.values(), argument)
+    _check_unheaded(grid[top], grid[below], positions, layout, place)
     units = [unit_in(cell) for cell in grid[below]]
     pairs = zip(units, grid[below], strict=True)
     has_units = below > top and any(units) and all(unit or as_text(cell) in ("", "-") for unit, cell in pairs)
@@ -149,6 +150,16 @@ def _check_unknown_headings(
                     f"{place}: the heading {shown(cell)} is not known; did you mean {role.name}? "
                     "Rename the column, or leave it out."
                 )
+
+
+def _check_unheaded(
+    headings: Sequence[Cell], first: Sequence[Cell], positions: Mapping[Key, int], layout: Layout, place: str
+) -> None:
+    """Numbers with no heading may be the half of a quote that the table lacks."""
+    missing = [group[0].name for group in layout.alternatives if not set(group) & set(positions)]
+    for position in range(min(positions.values()), len(headings)):
+        if missing and is_blank(headings[position]) and is_number(first[position]):
+            raise refusal(f"{place}: column {position + 1} has numbers but no heading; is it {missing[0]}?")
 
 
 def _is_lost_tenor(cell: Cell, found: Collection[Key]) -> bool:

@@ -9,7 +9,9 @@ from xlcdo_udfs.reading.refusals import refusal
 from xlcdo_udfs.reading.tables import NAME, Table
 from xlcdo_udfs.reading.text import as_text, folded
 
-_SUMMARY = re.compile(r"(weighted |simple )?(average|avg|mean|median)|(grand |sub)total|totals|sum|min|max")
+_SUMMARY = re.compile(
+    r"(weighted |simple )?(average|avg|mean|median)|(grand |sub)total|totals|sum|min|max|index"
+)
 _FOOT = 5  # rows at the end of a table in which a summary may stand
 
 

@@ -14,28 +14,34 @@ from xlcdo.errors import InputError
 from xlcdo.numerics.arrays import Floats
 from xlcdo_udfs.cells import Grid
 from xlcdo_udfs.reading import quantities
+from xlcdo_udfs.reading.dates import tenor_in
 from xlcdo_udfs.reading.entries import Column, Entry
-from xlcdo_udfs.reading.headings import Role
+from xlcdo_udfs.reading.headings import Role, heading_in
 from xlcdo_udfs.reading.layouts import Layout, bare_table, filled_rows, headed_table, no_headings
 from xlcdo_udfs.reading.numerals import Scale, is_number, numeral
 from xlcdo_udfs.reading.pool_names import check_total, names_in
 from xlcdo_udfs.reading.refusals import located, pass_on_failure, refusal, shown
 from xlcdo_udfs.reading.setups import Setup, SpreadUnit, live_recovery
-from xlcdo_udfs.reading.tables import NAME, Key, Table
+from xlcdo_udfs.reading.tables import NAME, STATUS, Key, Table
 from xlcdo_udfs.reading.text import as_text, folded, is_blank, is_missing
 
 SPREAD = Role("Spread", (r"(cds|credit)?(par)?spreads?|cds",))
 HAZARD = Role("Hazard", (r"hazard(rate)?s?|(default)?intensity",))
 PROBABILITY = Role("Default probability", (r"defaultprob(ability)?|prob(ability)?ofdefault", "pd"))
 RECOVERY = Role(
-    "Recovery", (r"(assumed|expected)?recover(y|ies)(rate)?s?", r"rec(rate)?|rr|r"), ("recovery", "lgd")
+    "Recovery", (r"(assumed|expected)?recover(y|ies)(rate)?s?", r"rec(ov)?(rate)?|rr|r"), ("recovery", "lgd")
 )
 NOTIONAL = Role(
     "Notional",
-    (r"(original)?(notional|nominal)s?(amount)?", r"(index)?(weight(ing)?s?|wgt|wt)", "amount|exposure|size"),
+    (
+        r"(original)?(notional|notl|ntl|nominal)s?(amount)?",
+        r"(index)?(weight(ing)?s?|wgt|wt)",
+        "amount|exposure|size",
+    ),
     ("notional", "weight"),
 )
 DEFAULTED = Role("Defaulted", (r"(is|has)?defaulted|default(flag)?|creditevent",), ("defaulted",))
+_TENOR = Role("Tenor", ("tenor|term",))
 
 _KINDS = {
     SPREAD: CreditQuote.SPREAD,
@@ -55,7 +61,7 @@ def _quote_keys(keys: Collection[Key]) -> list[Key]:
 
 
 _LAYOUT = Layout(
-    roles=(NAME, SPREAD, HAZARD, PROBABILITY, RECOVERY, NOTIONAL, DEFAULTED),
+    roles=(NAME, SPREAD, HAZARD, PROBABILITY, RECOVERY, NOTIONAL, DEFAULTED, STATUS, _TENOR),
     is_enough=lambda keys: bool(_quote_keys(keys)),
     needs="one spread, or a heading row with Spread, tenors such as 5Y, Hazard or Default probability",
     max_rows=MAX_NAMES,
@@ -68,8 +74,9 @@ def read_pool(grid: Grid, setup: Setup, argument: str = "pool") -> Pool:
     unit = Scale.BP if setup.spread_unit is SpreadUnit.BP else Scale.DECIMAL
     if len(grid) == 1:
         filled = [cell for cell in grid[0] if not is_blank(cell)]
-        if len(filled) == 1:
-            spread = _spread(Entry.alone(filled[0], argument), unit)
+        label = heading_in(filled[0] if len(filled) == 2 else None)
+        if len(filled) == 1 or (SPREAD.rank(label) is not None and is_number(filled[1])):
+            spread = _spread(Entry.alone(filled[-1], argument, scale=label.scale), unit)
             with located(argument):
                 return Pool.uniform(spread, size=setup.names, recovery=setup.recovery)
         if filled and all(map(is_number, filled)):
@@ -106,6 +113,8 @@ def _pool(table: Table, setup: Setup, unit: Scale) -> Pool:
         first, second = (table.columns[key].heading for key in (other, next(k for k in keys if k != other)))
         raise refusal(f"{table.argument}: both '{first}' and '{second}' quote the names; keep one kind.")
     kind = CreditQuote.SPREAD if isinstance(keys[0], Tenor) else _KINDS[keys[0]]
+    if SPREAD in table:
+        tenors = _stated_tenor(table)
     names, defaulted = names_in(table), _defaulted(table)
     quotes = np.column_stack([_quotes(table, key, kind, unit, defaulted) for key in keys])
     for row in np.flatnonzero(np.isnan(quotes).all(axis=1) & ~np.array(defaulted)).tolist():
@@ -125,6 +134,19 @@ def _pool(table: Table, setup: Setup, unit: Scale) -> Pool:
             defaulted=defaulted,
             names=names,
         )
+
+
+def _stated_tenor(table: Table) -> list[Tenor]:
+    """Beside Spread, a Tenor column says what the spreads are for."""
+    if _TENOR not in table or table.columns[_TENOR].is_blank:
+        return []
+    tenors = [
+        tenor_in(as_text(cell)) or tenor_in(f"{as_text(cell)}Y") for cell in table.columns[_TENOR].cells
+    ]
+    for row, tenor in enumerate(tenors):
+        if tenor is None or tenor != tenors[0]:
+            raise table.entry(_TENOR, row).refusal("give one tenor, such as 5Y, or a column for each tenor.")
+    return list(filter(None, tenors[:1]))
 
 
 def _plain(column: Column, low: float, high: float, scale: Scale | None = None) -> Floats | None:
@@ -185,7 +207,8 @@ def _spread(entry: Entry, unit: Scale) -> float:
 
 def _defaulted(table: Table) -> list[bool]:
     if DEFAULTED not in table:
-        return [False] * len(table)
+        statuses = table.columns[STATUS].cells if STATUS in table else [None] * len(table)
+        return [isinstance(cell, str) and folded(cell) in ("default", "defaulted") for cell in statuses]
     words = [folded(as_text(cell)) for cell in table.columns[DEFAULTED].cells]
     for row, word in enumerate(words):
         if word not in _YES and word not in _NO:

@@ -17,18 +17,19 @@ from xlcdo_udfs.reading.refusals import located, pass_on_failure, refusal
 from xlcdo_udfs.reading.rows import Rows, attempt
 from xlcdo_udfs.reading.strikes import ATTACH, DETACH, STRIKES, is_range, strikes_of
 from xlcdo_udfs.reading.tables import NAME, STATUS, Key, Table
-from xlcdo_udfs.reading.text import as_text, is_blank, squashed
+from xlcdo_udfs.reading.text import as_text, folded, is_blank, squashed
 
 MAX_TRANCHES = 10_000
 
+_VAGUE = ("quote", "bid", "ask", "mid")
 UPFRONT = Role(
     "Upfront",
     (r"(market|quoted|clean)?upfronts?(fee|payment|premium)?|uf|puf",),
-    ("upfront", "quote", "bid", "ask", "mid"),
+    ("upfront", "points", "percent", *_VAGUE),
 )
 PRICE = Role("Price", (r"(market|quoted|clean)?prices?|px",), ("price",))
 SPREAD = Role(
-    "Spread", (r"(market|quoted|tranche|par)?spreads?|premium",), ("spread", "quote", "bid", "ask", "mid")
+    "Spread", (r"(market|quoted|tranche|par)?spreads?|sprd|spd|premium",), ("spread", "bp", *_VAGUE)
 )
 COUPON = Role(
     "Coupon",
@@ -37,13 +38,14 @@ COUPON = Role(
 )
 MATURITY = Role("Maturity", (r"maturity(date)?|mat|expiry|enddate", r"tenor|term"), ("maturity", "tenor"))
 NOTIONAL = Role(
-    "Notional", (r"(original|tranche)?(notional|nominal)s?(amount)?", "amount|size"), ("notional",)
+    "Notional", (r"(original|tranche)?(notional|notl|ntl|nominal)s?(amount)?", "amount|size"), ("notional",)
 )
 SIDE = Role("Side", (r"(protection)?side|buysell|bs|direction|longshort",), ("side",))
 POSITION = Role("Position", ("position",))  # a side, a notional or a name, by what the cell holds
 _ANNUITY = Role("Annuity", ("annuity",))
 
 QUOTE_ROLES = (ATTACH, DETACH, STRIKES, UPFRONT, PRICE, SPREAD, COUPON, MATURITY, NAME)
+_TERMS = (UPFRONT, PRICE, SPREAD, COUPON)
 ALTERNATIVES = ((UPFRONT, PRICE), (SPREAD, COUPON))
 
 _SIDES = {
@@ -81,7 +83,7 @@ def read_quotes(grid: Grid, argument: str = "quotes") -> Rows[Tranche]:
 
 
 def check_quote_columns(table: Table) -> None:
-    if not any(role in table for group in ALTERNATIVES for role in group):
+    if not any(role in table for role in _TERMS):
         raise refusal(f"{table.argument} needs a column Upfront, Price or Spread.")
 
 
@@ -141,8 +143,8 @@ def _maturity(entry: Entry) -> date | Tenor | None:
 
 def terms_of(table: Table, row: int, *, is_quote: bool) -> tuple[float, float]:
     """The coupon and the upfront."""
-    upfront = _upfront(table.entry(UPFRONT, row), table.entry(PRICE, row))
-    spread, coupon = table.entry(SPREAD, row), table.entry(COUPON, row)
+    stated, price, spread, coupon = (_dash_as_blank(table.entry(role, row)) for role in _TERMS)
+    upfront = _upfront(stated, price)
     if spread.is_blank and coupon.is_blank:
         if is_quote and upfront is None:
             raise refusal(
@@ -155,6 +157,10 @@ def terms_of(table: Table, row: int, *, is_quote: bool) -> tuple[float, float]:
     if is_quote and upfront == 0 and _running(spread) != _running(coupon):
         raise spread.refusal("beside another coupon and a zero upfront that is ambiguous; blank one of them.")
     return _running(spread if is_quote and upfront is None else coupon), upfront or 0.0
+
+
+def _dash_as_blank(entry: Entry) -> Entry:
+    return entry._replace(cell=None) if isinstance(entry.cell, str) and folded(entry.cell) == "-" else entry
 
 
 def _upfront(upfront: Entry, price: Entry) -> float | None:
