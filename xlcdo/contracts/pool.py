@@ -115,7 +115,7 @@ class Pool:
     @property
     def weights(self) -> Floats:
         """Each name's share of the original notional."""
-        return self.notionals / self.notionals.sum()
+        return self.notionals / float(self.notionals.sum())
 
     @property
     def settled_loss(self) -> float:
@@ -134,7 +134,8 @@ class Pool:
 
     def remaining_strikes(self, strikes: ArrayLike) -> Floats:
         """Strikes quoted on the original notional, restated on the names that are left."""
-        return np.clip((np.asarray(strikes, dtype=float) - self.settled_loss) / self.factor, 0.0, 1.0)
+        moved: Floats = (np.asarray(strikes, dtype=float) - self.settled_loss) / self.factor
+        return moved.clip(0.0, 1.0)
 
     def _check_shape(self) -> None:
         if len(self.names) != len(self.quotes):

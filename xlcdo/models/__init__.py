@@ -1,0 +1,23 @@
+"""How names default given a common factor, and what they recover."""
+
+from xlcdo.models.gaussian import Gaussian
+from xlcdo.models.levy import CMY, Gamma, InverseGaussian
+from xlcdo.models.model import Model
+from xlcdo.models.parsing import parse_family, parse_model
+from xlcdo.models.random_loading import RandomLoading
+from xlcdo.models.stochastic import Stochastic, TwoState
+from xlcdo.models.student import DoubleT
+
+__all__ = [
+    "CMY",
+    "DoubleT",
+    "Gamma",
+    "Gaussian",
+    "InverseGaussian",
+    "Model",
+    "RandomLoading",
+    "Stochastic",
+    "TwoState",
+    "parse_family",
+    "parse_model",
+]

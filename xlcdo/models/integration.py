@@ -1,0 +1,149 @@
+"""Places the nodes at which a regime's factor is sampled.
+
+The nodes move continuously with thresholds and correlation, so prices are smooth enough to bump. They do not
+depend on the strike, so base expected loss is rising and concave to rounding; a strike only cuts them short.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr
+
+from xlcdo.models.regime import Link, Regime
+from xlcdo.numerics.arrays import Floats, Integers
+from xlcdo.numerics.quadrature import Nodes, normal_trapezoid, panels
+from xlcdo.numerics.tables import NORMAL, TailTable
+
+_SHARP = 0.0316  # a scale this small against the loading would take too many equal steps
+_ANCHORS = 12
+_MAX_KINKS = 160  # for each level; in a larger pool, one name's kink is too small to matter
+_FACTOR_TAILS = ndtr(-np.arange(-6.75, 7.6, 0.75))
+_ONE_SIDED_TAILS = ndtr(-np.array([-4.5, -3, -2, -1, 0, 0.8, 1.5, 2.1, 2.7, 3.3, 3.9, 4.6, 5.4, 6.3]))
+_POWERS = 3.0 ** np.arange(-200, 2)
+_STRIDES = np.array([1e-5, 1.5e-4, 1.5e-3, 0.009, 0.04, 0.13])  # as shares of the way to the first kink
+
+
+@dataclass(frozen=True, eq=False)
+class Thresholds:
+    """Default thresholds, and what the rules derive from them."""
+
+    values: Floats  # (level, group, column)
+    counts: Integers  # (group,)
+
+    @cached_property
+    def extremes(self) -> tuple[Floats, Floats]:
+        return self.values.min(axis=(0, 1)).clip(-7.0, 7.0), self.values.max(axis=(0, 1)).clip(-7.0, 7.0)
+
+    @cached_property
+    def ordered(self) -> Floats:
+        """By column and rank."""
+        return np.sort(self.values.reshape(-1, self.values.shape[2]).T, axis=1)
+
+    @property
+    def kinks(self) -> Floats:
+        return self.ordered[:, :: -math.ceil(len(self.counts) / _MAX_KINKS)]
+
+    @cached_property
+    def anchors(self) -> Floats:
+        """The thresholds of a few names evenly spaced in rank, by column, level and anchor."""
+        by_column = self.values.transpose(2, 0, 1)
+        if len(self.counts) == 1:
+            return by_column
+        ranks = ((np.arange(_ANCHORS) + 0.5) * self.counts.sum() / _ANCHORS).astype(int)
+        return np.sort(by_column.repeat(self.counts, axis=2), axis=2)[:, :, ranks]
+
+
+def factor_nodes(
+    regime: Regime,
+    thresholds: Thresholds,
+    *,
+    names: int,
+    cut: Floats | None = None,
+    fineness: float = 1.0,
+    moved: Thresholds | None = None,
+) -> Nodes:
+    """Nodes for each column. The loss of `names` names turns within 1 / sqrt(names) of a shock's scale.
+
+    The integrand is flat beyond `cut`, and may have a kink there. `moved` thresholds have their kinks too.
+    """
+    links, columns = regime.moving_links, thresholds.values.shape[2]
+    sets = [thresholds] if moved is None else [thresholds, moved]
+    is_whole_normal = regime.factor is NORMAL and regime.span == (-math.inf, math.inf)
+    if not links and is_whole_normal:
+        return Nodes(np.arange(columns), np.zeros(columns), np.ones(columns))
+    if is_whole_normal and cut is None and all(_is_mild_gaussian(link) for link in links):
+        return _equal_steps(links, sets, min(2 / math.sqrt(names), 0.55) / fineness)
+    if cut is None:
+        cut = np.full(columns, np.inf)
+    if all(link.is_step for link in links):
+        jumps = [link.stress_at(each.ordered, 0.0) for link in links for each in sets]
+        return panels(regime.factor, np.hstack([np.empty((columns, 0)), *jumps]), regime.bounds, cut, order=1)
+    ladders = [_shock_ladder(link, thresholds, names * fineness**2) for link in links if not link.is_step]
+    is_small = len(thresholds.counts) <= 12
+    if regime.factor.symmetric:
+        rungs = regime.factor.rough_inverse(_FACTOR_TAILS)
+        cells = [_cells_near(link, each) for link in links for each in sets]
+        edges = np.concatenate([np.tile(rungs, (columns, 1)), *ladders, *cells], axis=1)
+        return panels(regime.factor, edges, regime.bounds, cut, order=5 if is_small else 4)
+    (link,) = links
+    kinks = np.concatenate([link.stress_at(each.kinks, link.shock.start) for each in sets], axis=1)
+    edges = np.concatenate([kinks, _one_sided_ladder(regime.factor, kinks.min(axis=1)), *ladders], axis=1)
+    order = (5 if is_small else 4) + (moved is not None)
+    cut = np.minimum(cut, kinks.max(axis=1))
+    return panels(regime.factor, edges, regime.bounds, cut, order, kinks=kinks.shape[1])
+
+
+def _is_mild_gaussian(link: Link) -> bool:
+    is_standard = link.shock is NORMAL and abs(link.loading**2 + link.scale**2 - 1) < 1e-12 and not link.drift
+    return is_standard and link.scale >= _SHARP * link.loading
+
+
+def _equal_steps(links: list[Link], sets: list[Thresholds], turn: float) -> Nodes:
+    step = 1 / math.hypot(1 / 0.75, max(link.loading / link.scale for link in links) / turn)
+    # Given that a name defaults on its threshold, the factor is normal about loading x threshold.
+    lows = (link.loading * each.extremes[0] - 6 * link.scale for link in links for each in sets)
+    highs = (link.loading * each.extremes[1] + 6 * link.scale for link in links for each in sets)
+    return normal_trapezoid(step, functools.reduce(np.minimum, lows), functools.reduce(np.maximum, highs))
+
+
+@functools.lru_cache(maxsize=32)
+def _conditional_levels(names: float, symmetric: bool) -> Floats:
+    """Conditional default probabilities about as far apart as the share of defaults is uncertain."""
+    rungs = max(math.ceil(0.8 * math.sqrt(names)), 6)
+    middle = np.sin(np.arange(1, rungs) * math.pi / 2 / rungs) ** 2
+    ends = middle[0] * np.array([0.25, 0.03, 1e-3, 1e-5, 1e-8])
+    return np.concatenate([ends, middle, 1 - ends[: None if symmetric else 1]])
+
+
+def _shock_ladder(link: Link, thresholds: Thresholds, names: float) -> Floats:
+    """Stresses at which names pass those levels: every anchor's, merged and thinned to one ladder."""
+    shocks = link.shock.rough_inverse(_conditional_levels(names, link.shock.symmetric))
+    columns, levels, anchors = thresholds.anchors.shape
+    stresses = link.stress_at(thresholds.anchors[..., None], shocks).reshape(columns, levels, -1)
+    if anchors > 1:
+        stresses = np.sort(stresses, axis=2)[:, :, anchors // 2 :: anchors]
+    return stresses.reshape(columns, -1)
+
+
+def _cells_near(link: Link, thresholds: Thresholds) -> Floats:
+    """The edges of a fixed grid around each name's own turn, which the thinned ladder can step over."""
+    if link.is_step:
+        return link.stress_at(thresholds.ordered, 0.0)
+    if len(thresholds.counts) == 1:
+        return np.empty((len(thresholds.kinks), 0))
+    cell = 1.5 * link.scale / link.loading
+    nearest = (link.stress_at(thresholds.kinks, 0.0) / cell).round()
+    return ((nearest[:, :, None] + np.arange(-3, 4)) * cell).reshape(len(nearest), -1)
+
+
+def _one_sided_ladder(factor: TailTable, first_kinks: Floats) -> Floats:
+    """Quantiles and powers, then ever longer strides down to the density's singular start."""
+    reach = np.maximum(first_kinks - factor.start, 1e-90)[:, None]
+    strides = reach * _STRIDES
+    powers = _POWERS[_POWERS.searchsorted(strides[:, -1].min()) :]
+    quantiles = factor.rough_inverse(_ONE_SIDED_TAILS) - factor.start
+    rungs = [strides, np.maximum(powers, strides[:, -1:]), np.maximum(quantiles, strides[:, 2:3])]
+    return factor.start + np.concatenate(rungs, axis=1)

@@ -1,0 +1,181 @@
+"""Shifted Lévy models: Masol and Schoutens, "Comparing Some Alternative Lévy Base Correlation Models".
+
+A name's stress is G(correlation) + G'(1 - correlation), for independent copies of a rising process with unit
+variance at time 1. The papers' drift moves every threshold alike, and so drops out.
+"""
+
+import functools
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammainc, gammaincc, log_ndtr, ndtr
+
+from xlcdo.errors import InputError
+from xlcdo.models.model import Model, Search
+from xlcdo.models.regime import Link, Regime
+from xlcdo.numerics import laplace
+from xlcdo.numerics.arrays import Floats
+from xlcdo.numerics.tables import TailTable, normal_density
+
+_SHAPE = Search(math.log(0.06), math.log(50), (math.log(0.5), math.log(2)))
+
+
+@dataclass(frozen=True)
+class LevyModel(Model):
+    @property
+    @abstractmethod
+    def mean(self) -> float:
+        """Of the process at time 1."""
+
+    @property
+    @abstractmethod
+    def _decay(self) -> float:
+        """The rate at which the far tail falls."""
+
+    @abstractmethod
+    def _tail_and_density(self, time: float, start: float, distances: Floats) -> tuple[Floats, Floats]:
+        """Of the process at `time`, at distances from `start`."""
+
+    def _left_flank(self, time: float) -> tuple[float, float]:
+        """Where the table starts, and a distance from there within which there is no mass."""
+        return 0.0, 0.0
+
+    def law(self, time: float) -> TailTable:
+        """The distribution of the process at a time in (0, 1]."""
+        return _law(self, time)
+
+    def _regimes(self, correlation: float, traits: Floats | None) -> list[Regime]:
+        if min(correlation, 1 - correlation) < 1e-12:
+            return [Regime.limit(correlation)]
+        link = Link(1.0, 1.0, self.law(1 - correlation))
+        return [Regime((link,), factor=self.law(correlation), marginal=self.law(1.0))]
+
+    @classmethod
+    def from_search(cls, point: Sequence[float]) -> Self:
+        return cls(*[math.exp(point[0]), *point[1:]])
+
+
+@functools.lru_cache(maxsize=32)
+def _resolution(model: LevyModel) -> float:
+    """A distance far below the threshold of any name that is not all but sure to default."""
+    start, empty = model._left_flank(1.0)
+    distances = 16.0 ** np.arange(-4, -71, -1)
+    if empty > distances[0]:
+        return 2.0**-22
+    distances = np.maximum(distances, empty)
+    below = 1 - model._tail_and_density(1.0, start, distances)[0]
+    return float(distances[min(int(np.count_nonzero(below > 1e-4)), len(below) - 1)]) / 64
+
+
+@functools.lru_cache(maxsize=96)
+def _law(model: LevyModel, time: float) -> TailTable:
+    start, empty = model._left_flank(time)
+    farthest = model.mean * time - start + 8 * math.sqrt(time) + 30 / model._decay
+    function = functools.partial(model._tail_and_density, time, start)
+    tolerance = 1e-7 if time == 1 else 3e-6
+    return TailTable(function, max(_resolution(model), empty), farthest, start=start, tolerance=tolerance)
+
+
+@dataclass(frozen=True)
+class Gamma(LevyModel):
+    """G(t) is gamma with shape a t and rate sqrt(a). With a = 1 this is Lévy base correlation."""
+
+    a: float = 1.0
+    word = "gamma"
+    usage = "gamma(a)"
+    searches = (_SHAPE,)
+
+    def __post_init__(self) -> None:
+        self._check("a", self.a, 0.05, 10_000)
+
+    @property
+    def mean(self) -> float:
+        return math.sqrt(self.a)
+
+    @property
+    def _decay(self) -> float:
+        return math.sqrt(self.a)
+
+    def _tail_and_density(self, time: float, start: float, distances: Floats) -> tuple[Floats, Floats]:
+        shape, x = self.a * time, distances * self._decay
+        is_near = x < 2  # where SciPy's upper function is ten times slower than its lower
+        tails = np.empty(len(x))
+        tails[is_near], tails[~is_near] = 1 - gammainc(shape, x[is_near]), gammaincc(shape, x[~is_near])
+        return tails, np.exp(shape * np.log(x) - x - math.lgamma(shape)) / distances
+
+
+@dataclass(frozen=True)
+class InverseGaussian(LevyModel):
+    """G(t) is inverse Gaussian IG(a t, b), with b the cube root of a."""
+
+    a: float
+    word = "ig"
+    usage = "ig(a)"
+    searches = (_SHAPE,)
+
+    def __post_init__(self) -> None:
+        self._check("a", self.a, 0.05, 10_000)
+
+    @property
+    def mean(self) -> float:
+        return math.cbrt(self.a) ** 2
+
+    @property
+    def _decay(self) -> float:
+        return self.mean / 2
+
+    def _tail_and_density(self, time: float, start: float, distances: Floats) -> tuple[Floats, Floats]:
+        level, drift, root = self.a * time, math.cbrt(self.a), np.sqrt(distances)
+        score = drift * root - level / root
+        tails = ndtr(-score) - np.exp(2 * level * drift + log_ndtr(-drift * root - level / root))
+        return tails, level / (root * distances) * normal_density(score)
+
+
+@dataclass(frozen=True)
+class CMY(LevyModel):
+    """G(t) is tempered stable CMY(C t, M, Y), with M set for unit variance."""
+
+    c: float
+    y: float
+    word = "cmy"
+    usage = "cmy(C Y)"
+    searches = (_SHAPE, Search(0.0, 0.9, (0.3, 0.6)))
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.y < 1:
+            raise InputError(f"model {self.usage}: Y is {self.y:g}; it must be at least 0 and below 1.")
+        self._check("C", self.c, 0.05 if self.y < 0.1 else 0.005, 10_000)
+
+    @property
+    def mean(self) -> float:
+        return self._decay / (1 - self.y)
+
+    @property
+    def _decay(self) -> float:
+        return math.pow(self.c * math.gamma(2 - self.y), 1 / (2 - self.y))
+
+    def _exponent(self, logs: NDArray[Any]) -> NDArray[Any]:
+        """Minus the log of the Laplace transform at time 1, from log(1 + s / M)."""
+        return self.mean * self._decay * (np.expm1(self.y * logs) / self.y if self.y > 1e-12 else logs)
+
+    def _left_flank(self, time: float) -> tuple[float, float]:
+        # Chernoff's bound. Inverting from the foot of a narrow hump needs far fewer terms than from zero.
+        logs = np.geomspace(1e-3, 200, 160)
+        points = time * self.mean * np.exp((self.y - 1) * logs)
+        rates = time * self._exponent(logs) - self._decay * np.expm1(logs) * points
+        if rates[-1] < 60:
+            return 0.0, 0.0
+        start, foot = np.exp(np.interp(np.log([60, 26]), np.log(np.maximum(rates, 1e-300)), np.log(points)))
+        return float(start), float(foot - start)
+
+    def _tail_and_density(self, time: float, start: float, distances: Floats) -> tuple[Floats, Floats]:
+        def log_transform(s: NDArray[np.complex128]) -> NDArray[np.complex128]:
+            logs: NDArray[np.complex128] = s * start - time * self._exponent(np.log1p(s / self._decay))
+            return logs
+
+        return laplace.tail_and_density(log_transform, distances)

@@ -1,0 +1,74 @@
+"""What a name loses on default. Every model keeps each name's expected loss.
+
+A model has levels: nested events, of which the first is default, each with a share of its probability.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from xlcdo.choices import RecoveryModel
+from xlcdo.numerics.arrays import Floats
+
+
+class Recovery(Protocol):
+    def levels(self, recoveries: Floats) -> tuple[Floats, Floats]:
+        """By level and name: its share of the default probability, and the mean loss that passing it adds."""
+
+    def losses(self, recoveries: Floats) -> Floats | None:
+        """The loss in each outcome, by outcome and name; None if it depends on the factor."""
+
+    def outcomes(self, conditional: Floats, recoveries: Floats) -> tuple[Floats, Floats]:
+        """From the levels' conditional probabilities: chances and losses, by outcome, name and node."""
+
+
+class _Fixed:
+    def levels(self, recoveries: Floats) -> tuple[Floats, Floats]:
+        return np.ones((1, len(recoveries))), self.losses(recoveries)
+
+    def losses(self, recoveries: Floats) -> Floats:
+        return 1 - recoveries[None]
+
+    def outcomes(self, conditional: Floats, recoveries: Floats) -> tuple[Floats, Floats]:
+        return conditional, self.losses(recoveries)[..., None]
+
+
+class _Markdown:
+    """Amraoui and Hitier: the loss is P(p (1 - R) | factor) / P(p | factor)."""
+
+    def levels(self, recoveries: Floats) -> tuple[Floats, Floats]:
+        ones = np.ones(len(recoveries))
+        return np.array([ones, 1 - recoveries]), np.array([0 * ones, ones])
+
+    def losses(self, recoveries: Floats) -> None:
+        return None
+
+    def outcomes(self, conditional: Floats, recoveries: Floats) -> tuple[Floats, Floats]:
+        losses = conditional[:1] + 1e-200
+        return conditional[:1], np.divide(conditional[1:], losses, out=losses)
+
+
+class _Discrete:
+    """Krekel: the deeper the default, the lower the recovery. 40% gives 70/40/10%, and 30% gives 50/30/10%."""
+
+    _SHARES = (1.0, 0.65, 0.35)
+
+    def levels(self, recoveries: Floats) -> tuple[Floats, Floats]:
+        shares = np.multiply.outer(self._SHARES, np.ones(len(recoveries)))
+        return shares, np.diff(self.losses(recoveries), axis=0, prepend=0.0)
+
+    def losses(self, recoveries: Floats) -> Floats:
+        step = np.minimum(np.maximum(recoveries - 0.1, 0.0), 1 - recoveries)
+        return np.array([1 - recoveries - step, 1 - recoveries, 1 - recoveries + step])
+
+    def outcomes(self, conditional: Floats, recoveries: Floats) -> tuple[Floats, Floats]:
+        chances = conditional.copy()
+        chances[:-1] -= conditional[1:]
+        return chances, self.losses(recoveries)[..., None]
+
+
+RECOVERIES: dict[RecoveryModel, Recovery] = {
+    RecoveryModel.FIXED: _Fixed(),
+    RecoveryModel.MARKDOWN: _Markdown(),
+    RecoveryModel.DISCRETE: _Discrete(),
+}

@@ -1,0 +1,124 @@
+"""A state of the world in which names default independently given one factor.
+
+The factor is a stress: the larger, the more defaults. A name defaults when loading x stress + scale x its own
+shock passes its threshold.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlcdo.numerics.arrays import Floats, Integers
+from xlcdo.numerics.roots import bracketed_roots
+from xlcdo.numerics.tables import NORMAL, TailTable
+
+STEP = 1e-14  # the scale of a name that has no shock of its own
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """One way in which a name depends on the factor, and the chance (or one for each group) that it does."""
+
+    loading: float
+    scale: float
+    shock: TailTable = NORMAL
+    share: float | Floats = 1.0
+    drift: float = 0.0
+
+    @classmethod
+    def gaussian(cls, correlation: float, share: float | Floats = 1.0) -> "Link":
+        return cls(math.sqrt(correlation), max(math.sqrt(1 - correlation), STEP), share=share)
+
+    @property
+    def is_step(self) -> bool:
+        return self.scale <= STEP
+
+    def stress_at(self, thresholds: Floats, shocks: Floats | float) -> Floats:
+        """The stress at which a shock of that size just brings a default."""
+        return (thresholds - self.drift - self.scale * shocks) / self.loading
+
+
+def _is_ever(chance: float | Floats) -> bool:
+    return bool(chance.any() if isinstance(chance, np.ndarray) else chance)
+
+
+@dataclass(frozen=True, eq=False)
+class Regime:
+    links: tuple[Link, ...]
+    factor: TailTable = NORMAL
+    marginal: TailTable = NORMAL  # of the whole latent variable; it sets the thresholds
+    independent: float | Floats = 0.0  # the chance that a name ignores the factor
+    weight: float = 1.0
+    span: tuple[float, float] = (-math.inf, math.inf)  # the regime holds only for stresses in here
+
+    @classmethod
+    def limit(cls, correlation: float, weight: float = 1.0) -> "Regime":
+        """Independent or comonotonic defaults, which are the same in every model."""
+        if correlation < 0.5:
+            return cls((), independent=1.0, weight=weight)
+        return cls((Link.gaussian(1.0),), weight=weight)
+
+    @property
+    def moving_links(self) -> list[Link]:
+        return [link for link in self.links if link.loading > 1e-12 and _is_ever(link.share)]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether every name follows one link."""
+        return len(self.links) == 1 and not _is_ever(self.independent) and self.links[0].loading > 1e-12
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        lowest = -self.factor.end if self.factor.symmetric else self.factor.start
+        low = min(max(lowest, self.span[0]), self.factor.end)
+        return low, max(min(self.factor.end, self.span[1]), low)
+
+    def conditional(self, probabilities: Floats, thresholds: Floats, columns: Integers, stresses: Floats) -> Floats:
+        """Default probabilities (level, group, node), from unconditional ones (level, group, column)."""
+        rows = thresholds.reshape(-1, thresholds.shape[2])
+        parts = []
+        for link in self.links:
+            shifts = (link.loading * stresses + link.drift) / link.scale
+            part = link.shock.tail_of_gaps(rows / link.scale, columns, shifts)
+            parts.append(part.reshape(*thresholds.shape[:2], -1))
+            if _is_ever(link.share - 1):
+                parts[-1] *= np.reshape(link.share, (-1, 1))
+        if _is_ever(self.independent):
+            parts.append((probabilities * np.reshape(self.independent, (-1, 1))).take(columns, axis=2))
+        for part in parts[1:]:
+            parts[0] += part
+        return parts[0]
+
+    def stress_at(self, probabilities: Floats, thresholds: Floats, steps: Floats, targets: Floats) -> Floats:
+        """For each column, the last stress at which one name's mean loss is no more than the target.
+
+        `probabilities` and `thresholds` are (level, 1, column), and `steps` (level, column) is the loss that
+        passing each level adds.
+        """
+        low, high = self.bounds
+        levels = np.flatnonzero(steps.any(axis=1))
+        if self.is_plain and len(levels) == 1:
+            link, shares = self.links[0], targets / np.maximum(steps[levels[0]], 1e-300)
+            stresses = link.stress_at(thresholds[levels[0], 0], link.shock.inverse(shares.clip(0.0, 1.0)))
+            return np.where(shares >= 1, high, stresses.clip(low, high))
+        columns = np.arange(len(targets))
+
+        def excess(stresses: Floats) -> Floats:
+            chances = self.conditional(probabilities, thresholds, columns, stresses)[:, 0]
+            # In logs, so that a small target is met as closely as a large one; a tie counts as below.
+            means = (steps * chances).sum(axis=0)
+            logs: Floats = np.log((means + 1e-300) / (targets + 1e-300)) - 1e-14
+            return logs
+
+        lows, highs = np.full(len(targets), low), np.full(len(targets), high)
+        at_low, at_high = excess(lows), excess(highs)
+        lows, highs = np.where(at_high <= 0, high, low), np.where(at_low > 0, low, high)
+        return bracketed_roots(excess, lows, highs, at_low, at_high)
+
+    def chance_below(self, stresses: Floats) -> Floats:
+        """The probability of this regime together with a stress no higher."""
+        low, high = self.bounds
+        tails = self.factor.tail(np.append(stresses.clip(low, high), low))
+        chances: Floats = self.weight * (tails[-1] - tails[:-1])
+        return chances

@@ -1,0 +1,88 @@
+"""The double-t model: Hull and White, "Valuation of a CDO and an nth to Default CDS Without Monte Carlo
+Simulation"."""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import ndtr, poch, stdtr, stdtrit
+
+from xlcdo.errors import InputError
+from xlcdo.models.model import Model, Search
+from xlcdo.models.regime import Link, Regime
+from xlcdo.numerics.arrays import Floats
+from xlcdo.numerics.quadrature import panels
+from xlcdo.numerics.tables import NORMAL, TailTable
+
+_RUNGS = ndtr(-np.arange(-7.0, 7.1, 0.5))
+_NEARLY_NORMAL = 1e9
+
+
+@dataclass(frozen=True)
+class DoubleT(Model):
+    """The factor and each name's shock are Student t, scaled to unit variance; `math.inf` makes one normal."""
+
+    market_dof: float
+    name_dof: float
+    word = "t"
+    usage = "t(market_dof name_dof)"
+    searches = (Search(0.01, 0.45, (0.25,)),) * 2  # in one over the degrees of freedom
+
+    def __post_init__(self) -> None:
+        for name, dof in (("market_dof", self.market_dof), ("name_dof", self.name_dof)):
+            if not dof >= 2.01:
+                raise InputError(
+                    f"model {self.usage}: {name} is {dof:g}; to have a variance it must be 2.01 or more, or inf."
+                )
+
+    @classmethod
+    def from_search(cls, point: Sequence[float]) -> Self:
+        return cls(*(1 / value for value in point))
+
+    def _regimes(self, correlation: float, traits: Floats | None) -> list[Regime]:
+        if min(correlation, 1 - correlation) < 1e-12:
+            return [Regime.limit(correlation)]
+        link = Link(math.sqrt(correlation), math.sqrt(1 - correlation), _student(self.name_dof))
+        return [Regime((link,), _student(self.market_dof), _marginal(self, correlation))]
+
+
+@functools.lru_cache(maxsize=16)
+def _student(dof: float) -> TailTable:
+    if dof > _NEARLY_NORMAL:
+        return NORMAL
+    stretch = math.sqrt(dof / (dof - 2))
+    peak = stretch * float(poch(dof / 2, 0.5)) / math.sqrt(dof * math.pi)
+
+    def tail_and_density(x: Floats) -> tuple[Floats, Floats]:
+        return stdtr(dof, -stretch * x), peak * np.exp(-(dof + 1) / 2 * np.log1p(x * x / (dof - 2)))
+
+    farthest = -float(stdtrit(dof, 1e-14)) / stretch
+    return TailTable(tail_and_density, 1.0, farthest, symmetric=True, tolerance=1e-8)
+
+
+@functools.lru_cache(maxsize=64)
+def _marginal(model: DoubleT, correlation: float) -> TailTable:
+    """The true convolution: a sum of t variables is not t."""
+    factor, shock = _student(model.market_dof), _student(model.name_dof)
+    if factor is NORMAL and shock is NORMAL:
+        return NORMAL
+    loading, scale = math.sqrt(correlation), math.sqrt(1 - correlation)
+    parts = [(loading, factor), (scale, shock)]
+    # Integrating over the narrower part leaves the smoother integrand.
+    (narrow, narrow_law), (wide, wide_law) = sorted(parts, key=lambda part: part[0])
+
+    def tail_and_density(x: Floats) -> tuple[Floats, Floats]:
+        own = np.tile(narrow_law.rough_inverse(_RUNGS), (len(x), 1))
+        other = (x[:, None] - wide * wide_law.rough_inverse(_RUNGS)) / narrow
+        span = (-narrow_law.end, narrow_law.end)
+        nodes = panels(narrow_law, np.hstack([own, other]), span, np.full(len(x), np.inf), order=4)
+        gaps = (x[nodes.columns] - narrow * nodes.points) / wide
+        totals = np.zeros((2, len(x)))
+        nodes.add_integrals(np.array([wide_law.tail(gaps), wide_law.density(gaps) / wide]), totals)
+        return totals[0], totals[1]
+
+    farthest = sum(weight * float(law.rough_inverse(1e-11)) for weight, law in parts)
+    return TailTable(tail_and_density, 2.0, farthest, symmetric=True, tolerance=1e-6)

@@ -1,0 +1,29 @@
+"""Compiles kernels with numba where it is installed. XLCDO_NO_NUMBA=1 turns it off."""
+
+import os
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+try:
+    if os.environ.get("XLCDO_NO_NUMBA", "0") not in ("", "0"):
+        raise ImportError
+    import numba
+except ImportError:
+    AVAILABLE = False
+else:
+    AVAILABLE = True
+
+# Fused multiply-adds are the only liberty taken with floating point.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and cache on disk. Without numba, the function runs as plain Python."""
+    if not AVAILABLE:
+        return function
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return cast(Function, numba.njit(**_OPTIONS)(function))

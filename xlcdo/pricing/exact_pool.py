@@ -1,0 +1,167 @@
+"""The loss engine for a pool as it is, name by name."""
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xlcdo.models.integration import Thresholds, factor_nodes
+from xlcdo.models.regime import Regime
+from xlcdo.numerics.arrays import Floats, Integers, distinct_rows
+from xlcdo.numerics.lattice import Lattice
+from xlcdo.numerics.quadrature import Nodes
+from xlcdo.numerics.tables import TailTable
+from xlcdo.pricing.portfolio import Portfolio, Writedowns
+
+_IGNORED = 1e-11  # the probability of passing the strike for which a node skips the recursion
+_CHUNK = 200_000  # conditional probabilities at a time, which keeps them in cache and bounds memory
+_MAX_GRID = 2600
+
+
+@dataclass(frozen=True, eq=False)
+class _Groups:
+    """Names that are alike, in an order that does not depend on the pool's."""
+
+    members: Integers  # one name of each group
+    of_name: Integers
+    counts: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class ExactPool(Portfolio):
+    @cached_property
+    def _groups(self) -> _Groups:
+        traits = [] if self.traits is None else [self.traits]
+        table = np.column_stack([self.weights, self.recoveries, *traits, self.probabilities[:, ::-1]])
+        members, of_name = distinct_rows(table)
+        counts = np.bincount(of_name)
+        order = np.argsort(np.arange(len(counts)) != counts.argmax(), kind="stable")
+        return _Groups(members[order], order.argsort()[of_name], counts[order])
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return self.weights[self._groups.members]
+
+    @cached_property
+    def _recoveries(self) -> Floats:
+        return self.recoveries[self._groups.members]
+
+    @cached_property
+    def _levels(self) -> Floats:
+        return self._levels_of(self.probabilities)
+
+    def _levels_of(self, probabilities: Floats) -> Floats:
+        """The probability of passing each level, by level, group and date."""
+        return self.recovery.levels(self._recoveries)[0][..., None] * probabilities[self._groups.members]
+
+    def _lattice(self, of_losses: bool) -> Lattice:
+        losses, counts = self.recovery.losses(self._recoveries), self._groups.counts
+        if losses is None:
+            return Lattice.for_scales(self._weights, counts)
+        return Lattice.for_sizes(self._weights * (losses if of_losses else 1 - losses), counts)
+
+    @cached_property
+    def _loss_lattice(self) -> Lattice:
+        return self._lattice(of_losses=True)
+
+    @cached_property
+    def _recovery_lattice(self) -> Lattice:
+        return self._lattice(of_losses=False)
+
+    @cached_property
+    def _thresholds(self) -> Callable[[TailTable], Thresholds]:
+        levels, counts = self._levels, self._groups.counts
+        return functools.lru_cache(maxsize=2)(lambda marginal: Thresholds(marginal.inverse(levels), counts))
+
+    @cached_property
+    def _sure_losses(self) -> Floats:
+        """By date, the least loss once the first so many thresholds have been passed."""
+        steps = (self.recovery.levels(self._recoveries)[1] * self._weights * self._groups.counts).ravel()
+        return steps[np.argsort(-self._levels.reshape(len(steps), -1).T, axis=1)].cumsum(axis=1)
+
+    @cached_property
+    def grid(self) -> Floats:
+        lattice, largest = self._loss_lattice, self.largest[0]
+        if lattice.is_exact and lattice.odd is None:
+            return np.linspace(0.0, largest, round(largest / lattice.unit) + 1)
+        if not lattice.is_exact or lattice.odd is None:
+            return self._graded_grid()
+        usual = round(float((lattice.labels.max(axis=0) * lattice.counts)[~lattice.odd.is_odd].sum()))
+        sums = lattice.odd.sums if (usual + 1) * len(lattice.odd.sums) <= _MAX_GRID else np.zeros(1)
+        losses = np.add.outer(np.arange(usual + 1) * lattice.unit, sums)
+        return np.unique(np.append(losses, largest).round(12))
+
+    @cached_property
+    def grain(self) -> float:
+        losses = self.weights * (1 - self.recoveries)
+        return float(losses.mean())
+
+    def _nodes(self, regime: Regime, strike: float, moved: Thresholds | None = None) -> Iterator[Nodes]:
+        thresholds, cut = self._thresholds(regime.marginal), None
+        if regime.is_plain and (regime.links[0].is_step or not regime.links[0].shock.symmetric):
+            # Here a name is sure to default once the stress passes its threshold, and enough fill the tranche.
+            link, ordered = regime.links[0], thresholds.ordered
+            ranks = (self._sure_losses < strike).sum(axis=1)
+            passed = ordered[np.arange(len(ranks)), np.minimum(ranks, ordered.shape[1] - 1)]
+            cut = np.where(ranks < ordered.shape[1], link.stress_at(passed, link.shock.start), np.inf)
+        groups = len(self._groups.counts)
+        # A loss that moves with the factor crosses the strike in kinks, unless unlike names blur them.
+        fineness = 4.0 if groups <= 12 and self.recovery.losses(self._recoveries) is None else 1.0
+        nodes = factor_nodes(regime, thresholds, names=len(self.weights), cut=cut, fineness=fineness, moved=moved)
+        return nodes.chunks(min(max(_CHUNK // groups, 256), 8192))
+
+    def _regimes(self, correlation: float | None) -> list[Regime]:
+        return self.model.regimes(correlation, None if self.traits is None else self.traits[self._groups.members])
+
+    def _outcomes(self, regime: Regime, levels: Floats, thresholds: Thresholds, nodes: Nodes) -> tuple[Floats, Floats]:
+        conditional = regime.conditional(levels, thresholds.values, nodes.columns, nodes.points)
+        chances, losses = self.recovery.outcomes(conditional, self._recoveries)
+        losses *= self._weights[:, None]
+        return chances, losses
+
+    def _recovered(self, losses: Floats) -> Floats:
+        return np.maximum(self._weights[:, None] - losses, 0.0)
+
+    def _writedowns(self, strikes: Floats, correlation: float | None) -> Writedowns:
+        loss, recovery = np.zeros((2, len(strikes), self.probabilities.shape[1]))
+        is_reached = self.notional - strikes < self.largest[1]
+        # E[max(R - cushion, 0)] is the mean of R less its capped mean; no cap at all gives the mean.
+        cushions = np.append(self.notional - strikes[is_reached], 2.0)
+        from_above = np.zeros((len(cushions) - 1, loss.shape[1]))
+        for regime in self._regimes(correlation):
+            for nodes in self._nodes(regime, strikes.max()):
+                chances, losses = self._outcomes(regime, self._levels, self._thresholds(regime.marginal), nodes)
+                needs = np.log(nodes.weights / _IGNORED + 1e-300) + 10.0 * (len(strikes) > 20)
+                capped = self._loss_lattice.capped_means(chances, losses, strikes, needs)
+                nodes.add_integrals(regime.weight * capped, loss)
+                if len(from_above):
+                    capped = self._recovery_lattice.capped_means(chances, self._recovered(losses), cushions, needs)
+                    nodes.add_integrals(regime.weight * (capped[-1] - capped[:-1]), from_above)
+        recovery[is_reached] = from_above
+        return Writedowns(loss, recovery)
+
+    def _changes(self, strike: float, correlation: float | None, moved: Floats | None) -> Writedowns:
+        groups, cushion = self._groups, self.notional - strike
+        loss, recovery = np.zeros((2, len(groups.counts), self.probabilities.shape[1]))
+        levels = None if moved is None else self._levels_of(moved)
+        realised = (self._weights * (1 - self._recoveries))[None, :, None]
+        for regime in self._regimes(correlation):
+            shifted = None if levels is None else Thresholds(regime.marginal.inverse(levels), groups.counts)
+            for nodes in self._nodes(regime, strike + self._weights.max(), shifted):
+                chances, losses = self._outcomes(regime, self._levels, self._thresholds(regime.marginal), nodes)
+                if levels is None or shifted is None:
+                    other_chances, other_losses = np.ones((1, *chances.shape[1:])), realised
+                else:
+                    other_chances, other_losses = self._outcomes(regime, levels, shifted, nodes)
+                needs = np.log(nodes.weights / _IGNORED + 1e-300)
+                other = (other_chances, other_losses)
+                change = self._loss_lattice.capped_changes(chances, losses, other, strike, needs)
+                nodes.add_integrals(regime.weight * change, loss)
+                if cushion < self.largest[1]:
+                    recovered, other = self._recovered(losses), (other_chances, self._recovered(other_losses))
+                    change = (other[0] * other[1]).sum(axis=0) - (chances * recovered).sum(axis=0)
+                    change -= self._recovery_lattice.capped_changes(chances, recovered, other, cushion, needs)
+                    nodes.add_integrals(regime.weight * change, recovery)
+        return Writedowns(loss[groups.of_name], recovery[groups.of_name])

@@ -1,0 +1,108 @@
+"""The loss engine for the large homogeneous pool: endlessly many names, each like the average one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xlcdo.models.integration import Thresholds, factor_nodes
+from xlcdo.models.regime import Regime
+from xlcdo.numerics.arrays import Floats
+from xlcdo.pricing.portfolio import Portfolio, Writedowns
+
+_RESOLUTION = 150  # as a number of names; the integrand is smooth but for the kink at the strike
+
+
+@dataclass(frozen=True, eq=False)
+class LargePool(Portfolio):
+    """The average name keeps the pool's expected loss on every date, and its largest loss."""
+
+    @cached_property
+    def _exposure(self) -> float:
+        return float((self.weights * (1 - self.recoveries)).sum())
+
+    @property
+    def mean_recovery(self) -> float:
+        return 1 - self._exposure / self.notional
+
+    @property
+    def mean_probabilities(self) -> Floats:
+        return self.expected.loss / self._exposure
+
+    @cached_property
+    def largest(self) -> tuple[float, float]:
+        losses = self.recovery.losses(np.full(1, self.mean_recovery))
+        if losses is None:
+            return self.notional, self.notional
+        return self.notional * float(losses.max()), self.notional * float(1 - losses.min())
+
+    @cached_property
+    def grid(self) -> Floats:
+        return self._graded_grid()
+
+    @property
+    def grain(self) -> float:
+        return 2e-4
+
+    def regimes(self, correlation: float | None) -> list[Regime]:
+        traits = None if self.traits is None else np.full(1, np.average(self.traits, weights=self.weights))
+        return self.model.regimes(correlation, traits)
+
+    def loss_cdf(self, losses: Floats, correlation: float | None) -> Floats:
+        """P(L <= loss) at maturity."""
+        shares, steps = self.recovery.levels(np.full(len(losses), self.mean_recovery))
+        return self._cdf(shares, steps, losses / self.notional, correlation)
+
+    def probability_cdf(self, probabilities: Floats, correlation: float | None) -> Floats:
+        """The distribution of the conditional default probability at maturity."""
+        ones = np.ones((1, len(probabilities)))
+        return self._cdf(ones, ones, probabilities, correlation)
+
+    def _cdf(self, shares: Floats, steps: Floats, targets: Floats, correlation: float | None) -> Floats:
+        levels = shares[:, None] * self.mean_probabilities[-1]
+        total = np.zeros(len(targets))
+        for regime in self.regimes(correlation):
+            total += regime.chance_below(regime.stress_at(levels, regime.marginal.inverse(levels), steps, targets))
+        return np.where(targets >= steps.sum(axis=0), 1.0, total.clip(0.0, 1.0))
+
+    def _solved(
+        self, probabilities: Floats, exposures: Floats, notionals: Floats, strikes: Floats, correlation: float | None
+    ) -> Writedowns:
+        """For many large pools at once. The arguments broadcast to the shape of the result."""
+        shape = np.broadcast_shapes(probabilities.shape, exposures.shape, notionals.shape, strikes.shape)
+        probabilities, exposures, notionals, strikes = (
+            np.broadcast_to(array, shape).ravel() for array in (probabilities, exposures, notionals, strikes)
+        )
+        shares, steps = self.recovery.levels(1 - exposures / notionals)
+        levels, caps = (shares * probabilities)[:, None], (strikes / notionals).clip(0.0, 1.0)
+        totals = np.zeros((2, len(caps)))
+        for regime in self.regimes(correlation):
+            thresholds = Thresholds(regime.marginal.inverse(levels), np.ones(1, np.int64))
+            cut = regime.stress_at(levels, thresholds.values, steps, caps)
+            for nodes in factor_nodes(regime, thresholds, names=_RESOLUTION, cut=cut).chunks(100_000):
+                chances = regime.conditional(levels, thresholds.values, nodes.columns, nodes.points)[:, 0]
+                lost, cap = (chances * steps[:, nodes.columns]).sum(axis=0), caps[nodes.columns]
+                amounts = np.array([np.minimum(lost, cap), np.maximum(chances[0] - lost - (1 - cap), 0.0)])
+                nodes.add_integrals(regime.weight * amounts, totals)
+        return Writedowns(*(totals * notionals).reshape(2, *shape))
+
+    def _writedowns(self, strikes: Floats, correlation: float | None) -> Writedowns:
+        sizes = np.array(self._exposure), np.array(self.notional)
+        return self._solved(self.mean_probabilities, *sizes, strikes[:, None], correlation)
+
+    def _changes(self, strike: float, correlation: float | None, moved: Floats | None) -> Writedowns:
+        losses = (self.weights * (1 - self.recoveries))[:, None]
+        before = self._writedowns(np.array([strike]), correlation)
+        if moved is not None:
+            probabilities = self.mean_probabilities + losses * (moved - self.probabilities) / self._exposure
+            sizes = np.array(self._exposure), np.array(self.notional)
+            after = self._solved(probabilities, *sizes, np.array(strike), correlation)
+            return Writedowns(after.loss - before.loss, after.recovery - before.recovery)
+        exposures = np.maximum(self._exposure - losses, 1e-300)
+        notionals = np.maximum(self.notional - self.weights[:, None], exposures)
+        probabilities = ((self.expected.loss - losses * self.probabilities) / exposures).clip(0.0, 1.0)
+        after = self._solved(probabilities, exposures, notionals, strike - losses, correlation)
+        at_once = np.maximum(self.weights[:, None] - losses - (self.notional - strike), 0.0)
+        return Writedowns(
+            after.loss + np.minimum(losses, strike) - before.loss, after.recovery + at_once - before.recovery
+        )

@@ -1,0 +1,103 @@
+"""What the two loss engines share: the live names, and the questions that are put to them."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from xlcdo.models.model import Model
+from xlcdo.models.recovery import Recovery
+from xlcdo.numerics.arrays import Floats, weighted_sum
+
+
+class Writedowns(NamedTuple):
+    """Of the base tranche [0, strike], as expected shares of the original pool. The last axis is the date."""
+
+    loss: Floats  # from below: E[min(L, strike)]
+    recovery: Floats  # from above, once recoveries have used up the rest of the pool
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio(ABC):
+    """Amounts are shares of the original pool, and strikes are net of what has been lost already."""
+
+    probabilities: Floats  # (name, date)
+    weights: Floats
+    recoveries: Floats
+    traits: Floats | None
+    model: Model
+    recovery: Recovery
+
+    @abstractmethod
+    def _writedowns(self, strikes: Floats, correlation: float | None) -> Writedowns:
+        """By strike and date, for strikes strictly inside the pool."""
+
+    @abstractmethod
+    def _changes(self, strike: float, correlation: float | None, moved: Floats | None) -> Writedowns:
+        """The same for `changes`."""
+
+    @property
+    @abstractmethod
+    def grid(self) -> Floats:
+        """Losses from zero to the largest, on which the distribution is shown and interpolated."""
+
+    @property
+    @abstractmethod
+    def grain(self) -> float:
+        """A width that smooths out the steps of the loss distribution."""
+
+    @cached_property
+    def notional(self) -> float:
+        return float(self.weights.sum())
+
+    @cached_property
+    def expected(self) -> Writedowns:
+        """Of the whole pool, whatever the model."""
+        losses = self.weights * (1 - self.recoveries)
+        return Writedowns(*(weighted_sum(part, self.probabilities) for part in (losses, self.weights - losses)))
+
+    @cached_property
+    def largest(self) -> tuple[float, float]:
+        """The most that the pool can lose, and the most that it can recover."""
+        losses = self.recovery.losses(self.recoveries)
+        if losses is None:
+            return self.notional, self.notional
+        return float((self.weights * losses.max(axis=0)).sum()), float((self.weights * (1 - losses.min(axis=0))).sum())
+
+    @cached_property
+    def at_maturity(self) -> Self:
+        return replace(self, probabilities=self.probabilities[:, -1:])
+
+    def is_senior(self, strike: float) -> bool:
+        """Whether no loss can pass the strike."""
+        return strike >= self.largest[0] - 1e-12
+
+    def writedowns(self, strikes: Floats, correlation: float | None) -> Writedowns:
+        """By strike and date."""
+        is_whole = strikes >= self.notional - 1e-12
+        loss, recovery = (is_whole[:, None] * whole for whole in self.expected)
+        inside = ~is_whole & (strikes > 0)
+        if inside.any():
+            found = self._writedowns(strikes[inside], correlation)
+            # No base tranche loses more than the pool, though the quadrature might by its last digits.
+            loss[inside] = np.minimum(np.maximum(found.loss, 0.0), self.expected.loss)
+            loss[strikes >= self.largest[0] - 1e-12] = self.expected.loss
+            recovery[inside] = np.minimum(np.maximum(found.recovery, 0.0), self.expected.recovery)
+        return Writedowns(loss, recovery)
+
+    def changes(self, strike: float, correlation: float | None, moved: Floats | None) -> Writedowns:
+        """By name and date, the change if that name alone took its `moved` probabilities.
+
+        With None, the change if it defaulted now and recovered its stated recovery.
+        """
+        if 0 < strike < self.notional - 1e-12:
+            return self._changes(strike, correlation, moved)
+        defaults = ((1.0 if moved is None else moved) - self.probabilities) * self.weights[:, None] * (strike > 0)
+        return Writedowns(defaults * (1 - self.recoveries[:, None]), defaults * self.recoveries[:, None])
+
+    def _graded_grid(self, points: int = 240) -> Floats:
+        """Fine among small losses, where the mass is."""
+        shares = np.linspace(0.0, 1.0, points + 1)
+        return self.largest[0] * shares * (0.15 + 0.85 * shares)
