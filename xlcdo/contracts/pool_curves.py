@@ -100,10 +100,13 @@ class PoolCurves:
         factor = falling_root(miss, guess, low, _MAX_BASIS_FACTOR, step=0.02 * guess, tolerance=1e-14)
         if factor is not None:
             return scaled(factor)
-        quoted = f"spread of {basis_points(coupon)}" if quote.price is None else f"price of {percent(quote.price)}"
+        quoted = (
+            f"spread of {basis_points(coupon)}" if quote.price is None else f"price of {percent(quote.price)}"
+        )
         if self.basis and miss(0.0) < 0:
             raise InputError(
-                f"the index {quoted} to {maturity} implies a negative hazard rate after {self.basis[-1].maturity}."
+                f"the index {quoted} to {maturity} implies a negative hazard rate "
+                f"after {self.basis[-1].maturity}."
             )
         raise NoSolutionError(
             f"the pool, at {basis_points(intrinsic)}, is too far from the index {quoted} to {maturity} to be "
@@ -124,5 +127,10 @@ def _quoted_curves(market: Market, pool: Pool) -> HazardCurves:
     for row in np.flatnonzero(np.isnan(quotes[:, expired:]).all(axis=1) & ~pool.defaulted):
         raise InputError(f"every tenor quoted for {pool.names[row]} has expired by {today}.")
     return HazardCurves.bootstrap(
-        market, knots[expired:], quotes[:, expired:], pool.recoveries, pool.names, labels=pool.tenors[expired:]
+        market,
+        knots[expired:],
+        quotes[:, expired:],
+        pool.recoveries,
+        pool.names,
+        labels=pool.tenors[expired:],
     )

@@ -44,7 +44,13 @@ class HazardCurves:
         for piece, knot in enumerate(knots):
             terms, quoted = curves.schedule(knot), spreads[:, piece].copy()
             solved = solve_hazards(
-                terms.segments, terms.pieces, terms.accrued, curves.hazards, unknown_from, 1 - recoveries, quoted
+                terms.segments,
+                terms.pieces,
+                terms.accrued,
+                curves.hazards,
+                unknown_from,
+                1 - recoveries,
+                quoted,
             )
             for row in np.flatnonzero(solved <= (UNREACHABLE if floored else NEGATIVE)):
                 quote = f"the {(labels or knots)[piece]} spread of {names[row]}, {basis_points(quoted[row])},"

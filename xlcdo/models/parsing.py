@@ -13,8 +13,23 @@ from xlcdo.models.random_loading import RandomLoading
 from xlcdo.models.stochastic import Stochastic, TwoState
 from xlcdo.models.student import DoubleT
 
-MODELS: tuple[type[Model], ...] = (Gaussian, Gamma, InverseGaussian, CMY, DoubleT, Stochastic, TwoState, RandomLoading)
-_SYNONYMS = {"gauss": "gaussian", "doublet": "t", "inversegaussian": "ig", "twostate": "two-state", "lévy": "levy"}
+MODELS: tuple[type[Model], ...] = (
+    Gaussian,
+    Gamma,
+    InverseGaussian,
+    CMY,
+    DoubleT,
+    Stochastic,
+    TwoState,
+    RandomLoading,
+)
+_SYNONYMS = {
+    "gauss": "gaussian",
+    "doublet": "t",
+    "inversegaussian": "ig",
+    "twostate": "two-state",
+    "lévy": "levy",
+}
 
 
 @functools.lru_cache(maxsize=256)
@@ -37,7 +52,9 @@ def parse_family(text: str) -> Model | type[Model]:
     if numbers == []:
         return family if family.searches and word != "levy" else family()
     if numbers is None or len(numbers) != len(dataclasses.fields(family)):
-        raise InputError(f"model {text[:60]!r} is not understood; write {family.usage}, with spaces between numbers.")
+        raise InputError(
+            f"model {text[:60]!r} is not understood; write {family.usage}, with spaces between numbers."
+        )
     return family(*numbers)
 
 

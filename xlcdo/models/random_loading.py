@@ -39,7 +39,9 @@ class RandomLoading(Model):
         self._check("h", self.high, 0, 10)
         self._check("e", self.threshold, -8, 8)
         if _factor_variance(self.low, self.high, self.threshold) > 1 - _LEAST_SCALE**2:
-            raise InputError(f"model {self}: these loadings leave no variance to a name's own shock; lower them.")
+            raise InputError(
+                f"model {self}: these loadings leave no variance to a name's own shock; lower them."
+            )
 
     @classmethod
     def from_search(cls, point: Sequence[float]) -> Self:

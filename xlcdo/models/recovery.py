@@ -49,7 +49,7 @@ class _Markdown:
 
 
 class _Discrete:
-    """Krekel: the deeper the default, the lower the recovery. 40% gives 70/40/10%, and 30% gives 50/30/10%."""
+    """Krekel: the deeper the default, the lower the recovery. 40% gives 70/40/10%; 30% gives 50/30/10%."""
 
     _SHARES = (1.0, 0.65, 0.35)
 

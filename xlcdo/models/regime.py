@@ -74,7 +74,9 @@ class Regime:
         low = min(max(lowest, self.span[0]), self.factor.end)
         return low, max(min(self.factor.end, self.span[1]), low)
 
-    def conditional(self, probabilities: Floats, thresholds: Floats, columns: Integers, stresses: Floats) -> Floats:
+    def conditional(
+        self, probabilities: Floats, thresholds: Floats, columns: Integers, stresses: Floats
+    ) -> Floats:
         """Default probabilities (level, group, node), from unconditional ones (level, group, column)."""
         rows = thresholds.reshape(-1, thresholds.shape[2])
         parts = []

@@ -23,7 +23,7 @@ _NEARLY_NORMAL = 1e9
 
 @dataclass(frozen=True)
 class DoubleT(Model):
-    """The factor and each name's shock are Student t, scaled to unit variance; `math.inf` makes one normal."""
+    """The factor and each name's shock are Student t of unit variance; `math.inf` makes one normal."""
 
     market_dof: float
     name_dof: float
@@ -35,7 +35,8 @@ class DoubleT(Model):
         for name, dof in (("market_dof", self.market_dof), ("name_dof", self.name_dof)):
             if not dof >= 2.01:
                 raise InputError(
-                    f"model {self.usage}: {name} is {dof:g}; to have a variance it must be 2.01 or more, or inf."
+                    f"model {self.usage}: {name} is {dof:g}; "
+                    "to have a variance it must be 2.01 or more, or inf."
                 )
 
     @classmethod

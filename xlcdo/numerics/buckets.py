@@ -31,7 +31,9 @@ def start(state: Floats, top: int, chances: Floats, sizes: Floats, label: int, c
         odds = chance / (1 - chance)
         # From the mode outwards, as either end can underflow.
         mode = min(int(chance * (count + 1)), last)
-        peak = math.exp((ways[mode - 1] if mode else 0.0) + mode * math.log(odds) + count * math.log1p(-chance))
+        peak = math.exp(
+            (ways[mode - 1] if mode else 0.0) + mode * math.log(odds) + count * math.log1p(-chance)
+        )
         mass = peak
         for k in range(mode, last + 1):
             state[0, 1 + k * label, lane] = mass

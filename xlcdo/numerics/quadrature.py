@@ -58,7 +58,7 @@ def panels(
     """Gauss-Legendre between the `edges` (column, edge) of each column, each panel with its exact mass.
 
     The law is restricted to `span`, and the integrand is flat beyond `cut`. The first `kinks` edges are
-    points that the integrand nears as a fractional power; the rule is in the root of the distance to the next.
+    points that the integrand nears as a power; the rule is in the root of the distance to the next.
     """
     low = max(span[0], -law.end if law.symmetric else law.start)
     top = np.maximum(np.minimum(cut, min(span[1], law.end)), low)[:, None]

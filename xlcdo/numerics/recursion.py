@@ -131,7 +131,13 @@ def _sum_of(
 
 @kernel
 def _capped_means(
-    chances: Floats, sizes: Floats, labels: Integers, counts: Integers, unit: float, caps: Floats, needs: Floats
+    chances: Floats,
+    sizes: Floats,
+    labels: Integers,
+    counts: Integers,
+    unit: float,
+    caps: Floats,
+    needs: Floats,
 ) -> Floats:
     means, variances, largest = _moments(chances, sizes, counts)
     capped = np.empty((len(caps), len(means)))
@@ -180,7 +186,9 @@ def _capped_changes(
     is_active, is_below = np.zeros(len(means), np.bool_), np.zeros(len(means))
     for node, mean in enumerate(means):
         nearest = cap - margin if mean < cap else cap + margin
-        is_far = abs(mean - cap) > margin and _is_one_sided(mean, variances[node], largest, nearest, needs[node])
+        is_far = abs(mean - cap) > margin and _is_one_sided(
+            mean, variances[node], largest, nearest, needs[node]
+        )
         is_active[node], is_below[node] = not is_far, mean < cap
     # Far below the cap, the change is that of the term's own mean.
     changes = np.zeros(chances.shape[1:])
@@ -222,7 +230,11 @@ def _leave_each_out(
     caps = np.full(LANES, cap)
     top = _top_row(chances, sizes, labels, counts, unit, caps)
     # The state at each depth holds every term but one of each group from firsts[depth] to lasts[depth].
-    firsts, lasts, reaches = np.zeros(depths, np.int64), np.full(depths, len(counts)), np.zeros(depths, np.int64)
+    firsts, lasts, reaches = (
+        np.zeros(depths, np.int64),
+        np.full(depths, len(counts)),
+        np.zeros(depths, np.int64),
+    )
     states, reaches[0] = _sum_of(depths, chances, sizes, labels, counts - 1, unit, top)
     without, lowered, short, change = np.empty(LANES), np.empty(LANES), np.empty(LANES), np.empty(LANES)
     depth = 0

@@ -89,7 +89,14 @@ class TailTable:
             return self.tail(levels[:, columns] - shifts)
         mirror = float(self.symmetric)
         return _tail_of_gaps(
-            levels, columns, shifts + self.start, self._cubics, *self._limits, self._shift, self._offset, mirror
+            levels,
+            columns,
+            shifts + self.start,
+            self._cubics,
+            *self._limits,
+            self._shift,
+            self._offset,
+            mirror,
         )
 
     def _folded(self, tails: ArrayLike) -> tuple[Floats, Floats | float]:

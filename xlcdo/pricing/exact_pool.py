@@ -101,7 +101,7 @@ class ExactPool(Portfolio):
     def _nodes(self, regime: Regime, strike: float, moved: Thresholds | None = None) -> Iterator[Nodes]:
         thresholds, cut = self._thresholds(regime.marginal), None
         if regime.is_plain and (regime.links[0].is_step or not regime.links[0].shock.symmetric):
-            # Here a name is sure to default once the stress passes its threshold, and enough fill the tranche.
+            # A name is sure to default once the stress passes its threshold, and enough fill the tranche.
             link, ordered = regime.links[0], thresholds.ordered
             ranks = (self._sure_losses < strike).sum(axis=1)
             passed = ordered[np.arange(len(ranks)), np.minimum(ranks, ordered.shape[1] - 1)]
@@ -109,13 +109,19 @@ class ExactPool(Portfolio):
         groups = len(self._groups.counts)
         # A loss that moves with the factor crosses the strike in kinks, unless unlike names blur them.
         fineness = 4.0 if groups <= 12 and self.recovery.losses(self._recoveries) is None else 1.0
-        nodes = factor_nodes(regime, thresholds, names=len(self.weights), cut=cut, fineness=fineness, moved=moved)
+        nodes = factor_nodes(
+            regime, thresholds, names=len(self.weights), cut=cut, fineness=fineness, moved=moved
+        )
         return nodes.chunks(min(max(_CHUNK // groups, 256), 8192))
 
     def _regimes(self, correlation: float | None) -> list[Regime]:
-        return self.model.regimes(correlation, None if self.traits is None else self.traits[self._groups.members])
+        return self.model.regimes(
+            correlation, None if self.traits is None else self.traits[self._groups.members]
+        )
 
-    def _outcomes(self, regime: Regime, levels: Floats, thresholds: Thresholds, nodes: Nodes) -> tuple[Floats, Floats]:
+    def _outcomes(
+        self, regime: Regime, levels: Floats, thresholds: Thresholds, nodes: Nodes
+    ) -> tuple[Floats, Floats]:
         conditional = regime.conditional(levels, thresholds.values, nodes.columns, nodes.points)
         chances, losses = self.recovery.outcomes(conditional, self._recoveries)
         losses *= self._weights[:, None]
@@ -132,12 +138,16 @@ class ExactPool(Portfolio):
         from_above = np.zeros((len(cushions) - 1, loss.shape[1]))
         for regime in self._regimes(correlation):
             for nodes in self._nodes(regime, strikes.max()):
-                chances, losses = self._outcomes(regime, self._levels, self._thresholds(regime.marginal), nodes)
+                chances, losses = self._outcomes(
+                    regime, self._levels, self._thresholds(regime.marginal), nodes
+                )
                 needs = np.log(nodes.weights / _IGNORED + 1e-300) + 10.0 * (len(strikes) > 20)
                 capped = self._loss_lattice.capped_means(chances, losses, strikes, needs)
                 nodes.add_integrals(regime.weight * capped, loss)
                 if len(from_above):
-                    capped = self._recovery_lattice.capped_means(chances, self._recovered(losses), cushions, needs)
+                    capped = self._recovery_lattice.capped_means(
+                        chances, self._recovered(losses), cushions, needs
+                    )
                     nodes.add_integrals(regime.weight * (capped[-1] - capped[:-1]), from_above)
         recovery[is_reached] = from_above
         return Writedowns(loss, recovery)
@@ -150,7 +160,9 @@ class ExactPool(Portfolio):
         for regime in self._regimes(correlation):
             shifted = None if levels is None else Thresholds(regime.marginal.inverse(levels), groups.counts)
             for nodes in self._nodes(regime, strike + self._weights.max(), shifted):
-                chances, losses = self._outcomes(regime, self._levels, self._thresholds(regime.marginal), nodes)
+                chances, losses = self._outcomes(
+                    regime, self._levels, self._thresholds(regime.marginal), nodes
+                )
                 if levels is None or shifted is None:
                     other_chances, other_losses = np.ones((1, *chances.shape[1:])), realised
                 else:

@@ -62,11 +62,18 @@ class LargePool(Portfolio):
         levels = shares[:, None] * self.mean_probabilities[-1]
         total = np.zeros(len(targets))
         for regime in self.regimes(correlation):
-            total += regime.chance_below(regime.stress_at(levels, regime.marginal.inverse(levels), steps, targets))
+            total += regime.chance_below(
+                regime.stress_at(levels, regime.marginal.inverse(levels), steps, targets)
+            )
         return np.where(targets >= steps.sum(axis=0), 1.0, total.clip(0.0, 1.0))
 
     def _solved(
-        self, probabilities: Floats, exposures: Floats, notionals: Floats, strikes: Floats, correlation: float | None
+        self,
+        probabilities: Floats,
+        exposures: Floats,
+        notionals: Floats,
+        strikes: Floats,
+        correlation: float | None,
     ) -> Writedowns:
         """For many large pools at once. The arguments broadcast to the shape of the result."""
         shape = np.broadcast_shapes(probabilities.shape, exposures.shape, notionals.shape, strikes.shape)

@@ -56,7 +56,9 @@ class Portfolio(ABC):
     def expected(self) -> Writedowns:
         """Of the whole pool, whatever the model."""
         losses = self.weights * (1 - self.recoveries)
-        return Writedowns(*(weighted_sum(part, self.probabilities) for part in (losses, self.weights - losses)))
+        return Writedowns(
+            *(weighted_sum(part, self.probabilities) for part in (losses, self.weights - losses))
+        )
 
     @cached_property
     def largest(self) -> tuple[float, float]:
@@ -64,7 +66,9 @@ class Portfolio(ABC):
         losses = self.recovery.losses(self.recoveries)
         if losses is None:
             return self.notional, self.notional
-        return float((self.weights * losses.max(axis=0)).sum()), float((self.weights * (1 - losses.min(axis=0))).sum())
+        return float((self.weights * losses.max(axis=0)).sum()), float(
+            (self.weights * (1 - losses.min(axis=0))).sum()
+        )
 
     @cached_property
     def at_maturity(self) -> Self:
@@ -94,7 +98,9 @@ class Portfolio(ABC):
         """
         if 0 < strike < self.notional - 1e-12:
             return self._changes(strike, correlation, moved)
-        defaults = ((1.0 if moved is None else moved) - self.probabilities) * self.weights[:, None] * (strike > 0)
+        defaults = (
+            ((1.0 if moved is None else moved) - self.probabilities) * self.weights[:, None] * (strike > 0)
+        )
         return Writedowns(defaults * (1 - self.recoveries[:, None]), defaults * self.recoveries[:, None])
 
     def _graded_grid(self, points: int = 240) -> Floats:
