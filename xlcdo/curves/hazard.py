@@ -52,7 +52,7 @@ class HazardCurves:
                 1 - recoveries,
                 quoted,
             )
-            for row in np.flatnonzero(solved <= (UNREACHABLE if floored else NEGATIVE)):
+            for row in np.flatnonzero(solved <= (UNREACHABLE if floored else NEGATIVE)).tolist():
                 quote = f"the {(labels or knots)[piece]} spread of {names[row]}, {basis_points(quoted[row])},"
                 if solved[row] == NEGATIVE:
                     raise InputError(f"{quote} implies a negative hazard rate: the curve falls too steeply.")

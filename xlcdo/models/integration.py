@@ -146,4 +146,5 @@ def _one_sided_ladder(factor: TailTable, first_kinks: Floats) -> Floats:
     powers = _POWERS[_POWERS.searchsorted(strides[:, -1].min()) :]
     quantiles = factor.rough_inverse(_ONE_SIDED_TAILS) - factor.start
     rungs = [strides, np.maximum(powers, strides[:, -1:]), np.maximum(quantiles, strides[:, 2:3])]
-    return factor.start + np.concatenate(rungs, axis=1)
+    edges: Floats = factor.start + np.concatenate(rungs, axis=1)
+    return edges

@@ -161,7 +161,8 @@ class CMY(LevyModel):
 
     def _exponent(self, logs: NDArray[Any]) -> NDArray[Any]:
         """Minus the log of the Laplace transform at time 1, from log(1 + s / M)."""
-        return self.mean * self._decay * (np.expm1(self.y * logs) / self.y if self.y > 1e-12 else logs)
+        powers = np.expm1(self.y * logs) / self.y if self.y > 1e-12 else logs
+        return np.asarray(self.mean * self._decay * powers)
 
     def _left_flank(self, time: float) -> tuple[float, float]:
         # Chernoff's bound. Inverting from the foot of a narrow hump needs far fewer terms than from zero.

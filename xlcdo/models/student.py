@@ -58,7 +58,8 @@ def _student(dof: float) -> TailTable:
     peak = stretch * float(poch(dof / 2, 0.5)) / math.sqrt(dof * math.pi)
 
     def tail_and_density(x: Floats) -> tuple[Floats, Floats]:
-        return stdtr(dof, -stretch * x), peak * np.exp(-(dof + 1) / 2 * np.log1p(x * x / (dof - 2)))
+        tails = np.asarray(stdtr(dof, -stretch * x), dtype=np.float64)
+        return tails, peak * np.exp(-(dof + 1) / 2 * np.log1p(x * x / (dof - 2)))
 
     farthest = -float(stdtrit(dof, 1e-14)) / stretch
     return TailTable(tail_and_density, 1.0, farthest, symmetric=True, tolerance=1e-8)

@@ -21,7 +21,7 @@ def _euler_weights() -> Floats:
 
 
 _WEIGHTS = _euler_weights()
-_CONTOUR = _DAMPING / 2 + 1j * math.pi * np.arange(len(_WEIGHTS))
+_CONTOUR = (_DAMPING / 2 + 1j * math.pi * np.arange(len(_WEIGHTS))).astype(np.complex128)
 
 
 def tail_and_density(
@@ -29,6 +29,6 @@ def tail_and_density(
 ) -> tuple[Floats, Floats]:
     """For a positive variable X, from the log of E[exp(-sX)]."""
     # Taking one off the transform removes an atom at zero, which has no density but would not sum to none.
-    less_one = np.expm1(log_transform(_CONTOUR / x[:, None]))
+    less_one = np.expm1(log_transform(np.divide(_CONTOUR, x[:, None])))
     tails = -((less_one / _CONTOUR).real * _WEIGHTS).sum(axis=1)
     return tails, (less_one.real * _WEIGHTS).sum(axis=1) / x

@@ -12,7 +12,8 @@ from xlcdo.numerics import compiled, recursion, recursion_numpy
 from xlcdo.numerics.arrays import Flags, Floats, Integers, distinct_rows
 from xlcdo.numerics.terms import Terms
 
-_RECURSION = recursion if compiled.AVAILABLE else recursion_numpy
+_capped_means = recursion.capped_means if compiled.AVAILABLE else recursion_numpy.capped_means
+_capped_changes = recursion.capped_changes if compiled.AVAILABLE else recursion_numpy.capped_changes
 _EXACT_UNITS, _BUCKETS = 2600, 750  # over all the terms; a large pool gets a few for each term
 _MAX_ODD_SUMS = 256
 
@@ -105,7 +106,7 @@ class Lattice:
     def capped_means(self, chances: Floats, sizes: Floats, caps: Floats, needs: Floats) -> Floats:
         """E[min(sum, cap)], by cap and node."""
         if self.odd is None:
-            return _RECURSION.capped_means(self._terms(chances, sizes), caps, needs)
+            return _capped_means(self._terms(chances, sizes), caps, needs)
         usual = replace(self, counts=self.counts * ~self.odd.is_odd, odd=None)
         sums = self.odd.sums[:, None]
         lowered = usual.capped_means(chances, sizes, (caps - sums).ravel(), needs)
@@ -117,7 +118,7 @@ class Lattice:
         self, chances: Floats, sizes: Floats, other: tuple[Floats, Floats], cap: float, needs: Floats
     ) -> Floats:
         """The change in that mean when one term of a group takes `other` chances and sizes."""
-        return _RECURSION.capped_changes(self._terms(chances, sizes), *other, cap, needs)
+        return _capped_changes(self._terms(chances, sizes), *other, cap, needs)
 
 
 def _labels(sizes: Floats, unit: float) -> Integers:

@@ -32,7 +32,7 @@ class Nodes(NamedTuple):
 def normal_trapezoid(step: float, low: Floats, high: Floats) -> Nodes:
     """Equal steps under the normal density, for integrands that are smooth, and flat outside [low, high]."""
     half = int(_NORMAL_REACH / step) + 1
-    grid = np.arange(-half, half + 1) * step
+    grid = np.arange(-half, half + 1, dtype=np.float64) * step
     masses = normal_density(grid)
     masses /= masses.sum()
     first = np.minimum(grid.searchsorted(low), 2 * half - 1)

@@ -44,12 +44,13 @@ def _moments(chances: Floats, sizes: Floats, counts: Integers) -> tuple[Floats, 
                     variances[node] += second * chance[node] * (1 - chance[node])
                 largest = max(largest, size[0])
             else:
-                most = 0
+                most = np.int64(0)
                 for node in range(len(chance)):
                     mean = count * size[node] * chance[node]
                     means[node] += mean
                     variances[node] += mean * size[node] * (1 - chance[node])
-                    most = max(most, np.float64(size[node]).view(np.int64))  # integers, so that it vectorises
+                    bits = np.float64(size[node]).view(np.int64)  # integers, so that it vectorises
+                    most = bits if bits > most else most
                 largest = max(largest, np.int64(most).view(np.float64))
     return means, variances, largest
 

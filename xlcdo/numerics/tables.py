@@ -162,7 +162,7 @@ def _tail_of_gaps(
     for row in range(len(levels)):
         for node in range(len(shifts)):
             gap = levels[row, np.uint64(columns[node])] - shifts[node]
-            bits = min(max(np.float64(abs(gap) + offset).view(np.int64), low), high) - low
+            bits = min(max(int(np.float64(abs(gap) + offset).view(np.int64)), low), high) - low
             at, t = (bits >> shift) * 4, (bits & mask) * scale
             # Unsigned indices spare the test for a negative one.
             value = flat[np.uint64(at + 3)] * t + flat[np.uint64(at + 2)]
