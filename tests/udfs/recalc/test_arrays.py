@@ -81,11 +81,34 @@ def test_each_failing_row_is_listed_with_its_status(path):
 def test_a_block_keeps_its_size(path):
     draw(path, {"A1": 1, "C1:D3": "{=CDO_SQUARES(Size)}"}, SIZE)
     assert failures(path) == {}
-    assert stored(path, "C2:D3") == [[1, 1], ["#N/A", "#N/A"]]
+    assert stored(path, "C2:D3") == [[1, 1], [None, None]]
     assert failures(path, Size=3) == {
         "C1": "the result is cut: it needs C1:D4, but its array formula covers C1:D3."
     }
     assert (formula(path, "C1").ref, stored(path, "C3:D4")) == ("C1:D3", [[2, 4], [None, None]])
+
+
+def test_a_block_of_any_other_formula_is_padded_with_errors(path):
+    assert failures(draw(path, {"C1:D3": '{=CDO_SQUARES(1)&""}'})) == {}
+    assert stored(path, "C2:D3") == [["1", "1"], ["#N/A", "#N/A"]]
+
+
+def test_a_result_keeps_the_spare_cells_that_it_was_given(path):
+    cells = {"A1": 1, "C1:D5": "~=CDO_SQUARES(Size)", "F1": "=ROWS(_xlfn.ANCHORARRAY(C1))"}
+    with drawing(path, cells) as (workbook, sheet):
+        workbook.define_name("Size", SIZE["Size"])
+        sheet.write_string("D5", "")
+    for size, rows in [(3, 4), (-1, 1), (1, 2)]:
+        failures(path, Size=size)
+        assert (formula(path, "C1").ref, stored(path, "F1")) == ("C1:D5", rows)
+    assert stored(path, "C2:D4") == [[1, 1], [None, None], [None, None]]
+
+
+def test_spare_cells_give_way_to_another_result(path):
+    with drawing(path, {"C1:D5": "~=CDO_SQUARES(1)", "B4": "~=CDO_SQUARES(1)"}) as (_, sheet):
+        sheet.write_string("D5", "")
+    assert failures(path) == {}
+    assert (formula(path, "C1").ref, stored(path, "B5:C5")) == ("C1:D2", [[1, 1]])
 
 
 def test_a_block_may_lose_blank_rows(path):

@@ -10,6 +10,7 @@ from xlcdo.errors import InputError
 from xlcdo_udfs.cells import Cell
 from xlcdo_udfs.hosts.recalc.calculation import Outcome, calculate
 from xlcdo_udfs.hosts.recalc.report import Failure, Report, make_report, withhold_dependants
+from xlcdo_udfs.hosts.recalc.room import keep_room
 from xlcdo_udfs.hosts.recalc.settings import apply_setting
 from xlcdo_udfs.hosts.recalc.xlsx.arrays import formula_element, resize
 from xlcdo_udfs.hosts.recalc.xlsx.book import Book
@@ -36,12 +37,13 @@ def recalculate(
         apply_setting(book, name, value)
     outcomes = calculate(book)
     withhold_dependants(outcomes)
+    report = make_report(outcomes)
+    keep_room(book, outcomes)
     try:
         _store(book, outcomes)
         refresh_charts(book)
     except (ValueError, etree.XMLSyntaxError) as error:  # in a part that is read only now
         raise InputError(f"{source} is damaged: {error}.") from error
-    report = make_report(outcomes)
     book.package.save(target)
     return report
 

@@ -7,7 +7,7 @@ needs the shapes in advance: we start from those in the file, and evaluate again
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import cast
 
 from xlcdo.errors import InputError
@@ -15,7 +15,7 @@ from xlcdo_udfs.cells import CellError
 from xlcdo_udfs.declaration import FUNCTIONS, Declaration
 from xlcdo_udfs.hosts.recalc.engine import Engine, EngineError, as_rows, stretched
 from xlcdo_udfs.hosts.recalc.formulas.elementwise import apply_to_each
-from xlcdo_udfs.hosts.recalc.formulas.names import ADDRESS, BLANK, EACH, ROUNDED
+from xlcdo_udfs.hosts.recalc.formulas.names import ADDRESS, BLANK, EACH, ROUNDED, bare_name
 from xlcdo_udfs.hosts.recalc.formulas.references import engine_address
 from xlcdo_udfs.hosts.recalc.formulas.terms import rounded
 from xlcdo_udfs.hosts.recalc.formulas.translation import Translation, translate
@@ -23,7 +23,7 @@ from xlcdo_udfs.hosts.recalc.layout import Layout, Placement, Shape
 from xlcdo_udfs.hosts.recalc.xlsx.addresses import Area, cell_name
 from xlcdo_udfs.hosts.recalc.xlsx.book import Book
 from xlcdo_udfs.hosts.recalc.xlsx.sheet import Form, Formula
-from xlcdo_udfs.hosts.recalc.xlsx.syntax import FormulaError
+from xlcdo_udfs.hosts.recalc.xlsx.syntax import Bracket, FormulaError, parse
 from xlcdo_udfs.hosts.recalc.xlsx.values import Rows, Value
 
 _KEEP = "XLCDO.KEEP"  # (formula's number, result) its first cell
@@ -45,12 +45,22 @@ class Outcome:
     def calls_us(self) -> bool:
         return not self.translation.functions.isdisjoint(FUNCTIONS)
 
+    @cached_property
+    def is_padded(self) -> bool:
+        """Both add-ins fill a block with blanks, if its formula is one CDO_ call and nothing more."""
+        if self.formula.form is not Form.BLOCK or not self.calls_us:
+            return False
+        first, *others = parse(self.formula.text)
+        return not others and isinstance(first, Bracket) and bare_name(first.opening[:-1]) in FUNCTIONS
+
     def value(self, row: int, column: int) -> Value:
         """What the cell at that offset shows."""
         if self.unevaluated:
             return CellError.NAME
         if self.obstacle:
             return CellError.SPILL
+        if self.is_padded and self.rows and (row >= len(self.rows) or column >= len(self.rows[0])):
+            return ""
         value = stretched(self.rows, row, column) if self.rows else CellError.NA
         return 0.0 if value is None else value
 
