@@ -1,3 +1,139 @@
-"""Credit index tranches and synthetic CDOs."""
+"""Credit index tranches and synthetic CDOs. Spreads, coupons and rates are decimals; failures are exceptions."""
+
+from xlcdo.calibration.base import BaseCorrelations, BasePoint, base_correlations
+from xlcdo.calibration.compound import CompoundCorrelation, compound_correlations
+from xlcdo.calibration.fit import Fit, FittedQuote, fit
+from xlcdo.calibration.local import (
+    LocalCorrelation,
+    MarginalCorrelation,
+    local_correlations,
+    marginal_correlations,
+    marginal_roots,
+)
+from xlcdo.choices import (
+    BumpType,
+    Convention,
+    CreditQuote,
+    Currency,
+    Instrument,
+    Interpolation,
+    MappingMethod,
+    PoolMethod,
+    RecoveryModel,
+    Side,
+    Sticky,
+)
+from xlcdo.contracts.pool import Pool
+from xlcdo.contracts.skew import Correlation, Skew, SkewPoint
+from xlcdo.contracts.standard import STANDARD_INDICES, standard_tranches
+from xlcdo.contracts.tranche import Tranche, tranches_from_frame
+from xlcdo.curves.cds import cds_spread, cds_upfront
+from xlcdo.curves.dates import Tenor
+from xlcdo.curves.market import IndexQuote, Market
+from xlcdo.curves.rates import RateQuote, Rates
+from xlcdo.errors import InputError, NoSolutionError, XlcdoError
+from xlcdo.mapping.strikes import MappedCorrelations, MappedPoint, map_correlations
+from xlcdo.models import (
+    CMY,
+    DoubleT,
+    Gamma,
+    Gaussian,
+    InverseGaussian,
+    Model,
+    RandomLoading,
+    Stochastic,
+    TwoState,
+)
+from xlcdo.pricing.distribution import LossPoint, conditional_cdf, loss_distribution
+from xlcdo.pricing.pricer import Pricer
+from xlcdo.pricing.valuation import Valuation
+from xlcdo.risk.arbitrage import Check, arbitrage
+from xlcdo.risk.book import Risk, sensitivities
+from xlcdo.risk.deltas import deltas, hedge_ratio
+from xlcdo.risk.moves import Bump, Scenario
+from xlcdo.risk.names import NameRisk, jump_to_default, name_deltas
+from xlcdo.risk.scenarios import ScenarioGains, what_if
+from xlcdo.risk.tranchelets import Tranchelet, tranchelets
+from xlcdo.table import Table
+from xlcdo.warming import warm_up
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "CMY",
+    "STANDARD_INDICES",
+    "BaseCorrelations",
+    "BasePoint",
+    "Bump",
+    "BumpType",
+    "Check",
+    "CompoundCorrelation",
+    "Convention",
+    "Correlation",
+    "CreditQuote",
+    "Currency",
+    "DoubleT",
+    "Fit",
+    "FittedQuote",
+    "Gamma",
+    "Gaussian",
+    "IndexQuote",
+    "InputError",
+    "Instrument",
+    "Interpolation",
+    "InverseGaussian",
+    "LocalCorrelation",
+    "LossPoint",
+    "MappedCorrelations",
+    "MappedPoint",
+    "MappingMethod",
+    "MarginalCorrelation",
+    "Market",
+    "Model",
+    "NameRisk",
+    "NoSolutionError",
+    "Pool",
+    "PoolMethod",
+    "Pricer",
+    "RandomLoading",
+    "RateQuote",
+    "Rates",
+    "RecoveryModel",
+    "Risk",
+    "Scenario",
+    "ScenarioGains",
+    "Side",
+    "Skew",
+    "SkewPoint",
+    "Sticky",
+    "Stochastic",
+    "Table",
+    "Tenor",
+    "Tranche",
+    "Tranchelet",
+    "TwoState",
+    "Valuation",
+    "XlcdoError",
+    "arbitrage",
+    "base_correlations",
+    "cds_spread",
+    "cds_upfront",
+    "compound_correlations",
+    "conditional_cdf",
+    "deltas",
+    "fit",
+    "hedge_ratio",
+    "jump_to_default",
+    "local_correlations",
+    "loss_distribution",
+    "map_correlations",
+    "marginal_correlations",
+    "marginal_roots",
+    "name_deltas",
+    "sensitivities",
+    "standard_tranches",
+    "tranchelets",
+    "tranches_from_frame",
+    "warm_up",
+    "what_if",
+]

@@ -1,0 +1,76 @@
+"""What each mapping holds equal between two pools: Garcia and Goossens, "Base Correlation Mapping"."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlcdo.choices import MappingMethod
+from xlcdo.errors import NoSolutionError
+from xlcdo.pricing.horizon import Horizon
+from xlcdo.pricing.legs import Legs
+
+BY_MONEYNESS = (MappingMethod.MONEYNESS, MappingMethod.DISCOUNTED_MONEYNESS)
+
+
+@dataclass(frozen=True, eq=False)
+class Bases(ABC):
+    """The base tranches of a pool at one correlation."""
+
+    horizon: Horizon
+    correlation: float | None
+
+    @property
+    @abstractmethod
+    def whole(self) -> Legs: ...
+
+    @abstractmethod
+    def legs(self, strike: float) -> Legs: ...
+
+    def losses(self, *strikes: float) -> list[float]:
+        return [self.legs(strike).loss for strike in strikes]
+
+
+class ModelBases(Bases):
+    @property
+    def whole(self) -> Legs:
+        return self.horizon.whole
+
+    def legs(self, strike: float) -> Legs:
+        return self.horizon.base(strike, self.correlation)
+
+    def losses(self, *strikes: float) -> list[float]:
+        losses: list[float] = self.horizon.final_losses(np.array(strikes), self.correlation).tolist()
+        return losses
+
+
+def invariant(method: MappingMethod, bases: Bases, strike: float) -> float:
+    """Signed so that it rises with the strike."""
+    match method:
+        case MappingMethod.NONE:
+            return strike
+        case MappingMethod.MONEYNESS:
+            return strike / bases.whole.loss
+        case MappingMethod.DISCOUNTED_MONEYNESS:
+            return strike / bases.whole.protection
+        case MappingMethod.PROBABILITY:
+            # Minus the chance of a larger loss, averaged over one name's loss so that it has no steps.
+            grain = bases.horizon.portfolio.grain
+            low, high = bases.losses(max(strike - grain / 2, 0.0), strike + grain / 2)
+            return (low + min(strike - grain / 2, 0.0) - high) / grain
+        case MappingMethod.BASE_SPREAD:
+            return -_spread(bases.legs(strike))
+        case MappingMethod.WEIGHTED_BASE_SPREAD:
+            return _spread(bases.legs(strike)) * strike / bases.whole.outstanding
+        case MappingMethod.EXPECTED_LOSS:
+            return bases.losses(strike)[0] / bases.whole.loss
+        case MappingMethod.DISCOUNTED_EXPECTED_LOSS:
+            return bases.legs(strike).protection / bases.whole.protection
+
+
+def _spread(legs: Legs) -> float:
+    if legs.annuity <= 0:
+        raise NoSolutionError(
+            "a base tranche is all but sure to be wiped out at once, so it has no spread to match."
+        )
+    return legs.protection / legs.annuity

@@ -1,0 +1,67 @@
+"""The legs of a tranche, and the weights that turn expected writedowns into them."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from xlcdo.contracts.pool_curves import PoolCurves
+from xlcdo.curves.schedule import DISCOUNT
+from xlcdo.numerics.arrays import Floats, weighted_sum
+from xlcdo.pricing.portfolio import Writedowns
+
+
+class Legs(NamedTuple):
+    """As shares of the original pool."""
+
+    outstanding: float
+    protection: float
+    annuity: float  # clean
+    loss: float  # expected at maturity, beyond what has been settled
+
+    def less(self, other: "Legs") -> "Legs":
+        return Legs(*(mine - theirs for mine, theirs in zip(self, other, strict=True)))
+
+    def value(self, coupon: float) -> float:
+        """To the protection buyer, before any upfront."""
+        return self.protection - coupon * self.annuity
+
+
+NO_LEGS = Legs(0.0, 0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class LegWeights:
+    """Within a period, a tranche is written down at the same times as the pool. So 0-100% is the index."""
+
+    protection: Floats  # by date, for each unit lost by then
+    premium: Floats  # by date, forgone for each unit written down by then
+    riskless_annuity: float
+
+    @classmethod
+    def of(cls, curves: PoolCurves, maturity: date, probabilities: Floats) -> "LegWeights":
+        """`probabilities` are every name's, at the end of each period."""
+        terms = curves.hazard.schedule(maturity)
+        payments, owed, _ = curves.hazard.leg_values(maturity)
+        defaults = np.diff(probabilities, axis=1, prepend=0.0)
+
+        def per_default(sizes: Floats, values: Floats, otherwise: Floats | float) -> Floats:
+            total = np.add.reduceat(weighted_sum(sizes, values), terms.firsts)
+            chance = weighted_sum(sizes, defaults)
+            by_period = np.where(chance > 1e-13, total / np.maximum(chance, 1e-13), otherwise)
+            return -np.diff(by_period, append=0.0)
+
+        losses = curves.weights * (1 - curves.hazard.recoveries)
+        return cls(
+            per_default(losses, payments, terms.segments[terms.firsts, DISCOUNT]),
+            terms.coupons - per_default(curves.weights, owed, terms.coupons / 2),
+            float(terms.coupons.sum()) - terms.accrued,
+        )
+
+    def legs(self, outstanding: Floats, writedowns: Writedowns) -> Floats:
+        """The fields of `Legs`, a row for each row of the writedowns."""
+        protection = (writedowns.loss * self.protection).sum(axis=1)
+        forgone = ((writedowns.loss + writedowns.recovery) * self.premium).sum(axis=1)
+        annuity = outstanding * self.riskless_annuity - forgone
+        return np.array([outstanding, protection, annuity, writedowns.loss[:, -1]]).T

@@ -1,0 +1,86 @@
+"""What a tranche is worth."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from xlcdo.contracts.tranche import Tranche
+from xlcdo.pricing.horizon import Horizon
+from xlcdo.pricing.legs import Legs
+from xlcdo.table import Row
+
+WRITTEN_DOWN = "written down"
+EXTRAPOLATED = "extrapolated"
+LOSS_TOLERANCE = 1e-5  # per unit of tranche; a smaller breach is within the accuracy of the prices
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A tranche with its maturity and correlations settled, so that they can be held while the market moves."""
+
+    tranche: Tranche
+    maturity: date
+    correlations: tuple[float | None, float | None]  # at attach and at detach
+    is_extrapolated: bool = False
+
+    @property
+    def width(self) -> float:
+        return self.tranche.detach - self.tranche.attach
+
+
+@dataclass(frozen=True)
+class Valuation(Row):
+    """`spread` to `expected_loss` are per unit of outstanding notional, and None if there is none left.
+
+    `accrued` and `mtm` are amounts on the position. `mtm` is the holder's clean value less the traded upfront.
+    `accrued` is the coupon run up since the last payment, positive for the buyer, who owes it.
+    """
+
+    tranche: Tranche
+    spread: float | None
+    upfront: float | None
+    protection: float | None
+    annuity: float | None
+    expected_loss: float | None
+    accrued: float
+    mtm: float
+    outstanding: float  # as a share of the original notional
+
+    @classmethod
+    def of(cls, marked: Marked, horizon: Horizon, lower: Legs, upper: Legs) -> "Valuation":
+        """From the base tranches up to its two strikes."""
+        tranche, legs = marked.tranche, upper.less(lower)
+        size = legs.outstanding
+        if size < 1e-12:
+            return cls(tranche, None, None, None, None, None, 0.0, 0.0, 0.0, notes=(WRITTEN_DOWN,))
+        upfront, amount = legs.value(tranche.coupon) / size, tranche.signed_notional * size / marked.width
+        notes = [EXTRAPOLATED] if marked.is_extrapolated else []
+        if marked.correlations[0] != marked.correlations[1]:
+            notes += _arbitrages(horizon, lower, upper)
+        if legs.annuity <= 0:
+            notes.append("no par spread, as the annuity is not positive")
+        return cls(
+            tranche,
+            spread=legs.protection / legs.annuity if legs.annuity > 0 else None,
+            upfront=upfront,
+            protection=legs.protection / size,
+            annuity=legs.annuity / size,
+            expected_loss=legs.loss / size,
+            accrued=amount * tranche.coupon * horizon.schedule.accrued + 0.0,
+            mtm=amount * (upfront - tranche.upfront) + 0.0,
+            outstanding=size / marked.width,
+            notes=tuple(notes),
+        )
+
+
+def _arbitrages(horizon: Horizon, lower: Legs, upper: Legs) -> list[str]:
+    """Those that the two base tranches show by themselves."""
+    legs, largest = upper.less(lower), horizon.portfolio.largest[0]
+    share = legs.loss / legs.outstanding
+    if min(share, legs.protection / legs.outstanding) < -LOSS_TOLERANCE:
+        return ["arbitrage, its protection has a negative value"]
+    if lower.outstanding > 0 and share > lower.loss / lower.outstanding + LOSS_TOLERANCE:
+        return ["arbitrage, it is riskier than what lies below it"]
+    above = largest - upper.outstanding
+    if above > 1e-9 and share < (horizon.whole.loss - upper.loss) / above - LOSS_TOLERANCE:
+        return ["arbitrage, it is safer than what lies above it"]
+    return []
