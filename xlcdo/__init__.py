@@ -1,4 +1,4 @@
-"""Credit index tranches and synthetic CDOs. Spreads, coupons and rates are decimals; failures are exceptions."""
+"""Credit index tranches and synthetic CDOs. All numbers are decimals, and failures are exceptions."""
 
 from xlcdo.calibration.base import BaseCorrelations, BasePoint, base_correlations
 from xlcdo.calibration.compound import CompoundCorrelation, compound_correlations

@@ -121,7 +121,7 @@ class _Problem:
 def _with_jacobian(
     function: Callable[[Floats], Floats], high: Floats
 ) -> tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]:
-    """SciPy's own differences are relative, so they drown in quadrature noise when a parameter is near zero."""
+    """SciPy's own steps are relative, so they drown in quadrature noise when a parameter is near zero."""
     latest: dict[bytes, Floats] = {}
 
     def remembered(point: Floats) -> Floats:

@@ -39,7 +39,7 @@ class LocalCorrelation(Row):
 
 
 def marginal_roots(default_probability: float, level: float, cumulative: float) -> list[float]:
-    """The Gaussian correlations, if any, at which P(conditional default probability <= level) is `cumulative`.
+    """The Gaussian correlations at which P(conditional default probability <= level) is `cumulative`.
 
     >>> marginal_roots(0.4, 0.6, 0.5)
     []

@@ -15,7 +15,7 @@ LOSS_TOLERANCE = 1e-5  # per unit of tranche; a smaller breach is within the acc
 
 @dataclass(frozen=True)
 class Marked:
-    """A tranche with its maturity and correlations settled, so that they can be held while the market moves."""
+    """A tranche with its maturity and correlations settled, so that a market move can hold them."""
 
     tranche: Tranche
     maturity: date
@@ -31,8 +31,8 @@ class Marked:
 class Valuation(Row):
     """`spread` to `expected_loss` are per unit of outstanding notional, and None if there is none left.
 
-    `accrued` and `mtm` are amounts on the position. `mtm` is the holder's clean value less the traded upfront.
-    `accrued` is the coupon run up since the last payment, positive for the buyer, who owes it.
+    `accrued` and `mtm` are amounts on the position. `mtm` is the holder's clean value less the traded
+    upfront. `accrued` is the coupon run up since the last payment, positive for the buyer, who owes it.
     """
 
     tranche: Tranche

@@ -121,7 +121,7 @@ class _Ladder:
         if not len(times):
             return ""
         span = f"at {times[0]:.2f}" if len(times) == 1 else f"from {times[0]:.2f} to {times[-1]:.2f}"
-        return f"{_ranges(strikes, fails.any(axis=1))}, {span} years"
+        return f"{_ranges(strikes, fails.sum(axis=1) > 0)}, {span} years"
 
     def _index_breaches(self, nodes: Floats, shares: Floats, residual: float | None) -> Iterator[str]:
         if len(shares) > 1 and shares[-1] > shares[-2] + LOSS_TOLERANCE:

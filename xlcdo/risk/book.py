@@ -120,7 +120,7 @@ def _recovery_gains(pricer: Pricer, book: list[Marked], today: Floats) -> Floats
 
 
 def _day_gains(pricer: Pricer, book: list[Marked], today: Floats) -> Floats:
-    """On the eve of a maturity, or of a roll that would redate the pool's tenors, the day before stands in."""
+    """On the eve of a maturity, or of a roll that would redate the tenors, the day before stands in."""
     market = pricer.market
     if min(market.maturity, *(marked.maturity for marked in book)) > market.valuation_date + DAY:
         tomorrow = replace(pricer, market=market.days_later(1))

@@ -45,7 +45,7 @@ class NameRisk:
 def name_deltas(
     pricer: Pricer, tranches: Iterable[Tranche], correlation: Correlation = None, *, bump: Bump = ONE_BP
 ) -> NameRisk:
-    """The notional of each name's CDS, at par and to the tranche's maturity, that hedges one unit of tranche."""
+    """The notional of each name's CDS, at par and to the same maturity, that hedges one unit of tranche."""
     book, live = pricer.marked(tranches, correlation), ~pricer.pool.defaulted
     if (pricer.curves.hazard.hazards[live, 0] == 0).any():
         bump = replace(bump, type=BumpType.PARALLEL)  # scaling would not move a spread of zero
@@ -84,7 +84,7 @@ def name_deltas(
 
 
 def jump_to_default(pricer: Pricer, tranches: Iterable[Tranche], correlation: Correlation = None) -> NameRisk:
-    """The holder's gain if one name defaults now at its stated recovery: the loss paid, and the change in value.
+    """The holder's gain if one name defaults now at its stated recovery: loss paid, and change in value.
 
     The other names' curves and the correlation at each quoted strike are held.
     """

@@ -32,7 +32,7 @@ def what_if(
     *,
     bump: Bump = ONE_BP,
 ) -> ScenarioGains:
-    """The change in clean value, plus the losses paid on defaults. Coupons over the days that pass are not counted.
+    """The change in clean value, plus the losses paid on defaults. Coupons are not counted.
 
     The curves are rebuilt from the quotes for the new recovery, rates and date. Then spreads move and names
     default, with no new adjustment to the index. Of `bump`, only the stickiness and its mapping count.

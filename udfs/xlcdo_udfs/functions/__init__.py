@@ -1,5 +1,50 @@
 """The worksheet functions, by topic. Importing this package declares them all."""
 
-from xlcdo_udfs.functions.about import CDO_VERSION
+# isort: off
+from xlcdo_udfs.functions.prices import CDO_EXPECTED_LOSS, CDO_PRICE, CDO_SPREAD, CDO_UPFRONT
+from xlcdo_udfs.functions.correlations import CDO_BASECORR, CDO_COMPOUNDCORR, CDO_CORR_AT, CDO_MAPCORR
+from xlcdo_udfs.functions.structure import CDO_ARBITRAGE, CDO_LOSSDIST, CDO_TRANCHELETS
+from xlcdo_udfs.functions.hedges import (
+    CDO_DELTA,
+    CDO_HEDGE_RATIO,
+    CDO_JTD,
+    CDO_NAME_DELTAS,
+    CDO_RISK,
+    CDO_SCENARIO,
+)
+from xlcdo_udfs.functions.models import CDO_CONDITIONAL_CDF, CDO_FIT, CDO_LOCALCORR, CDO_MARGINALCORR
+from xlcdo_udfs.functions.history import CDO_DELTA_REGRESSION, CDO_HISTORY
+from xlcdo_udfs.functions.curves import CDO_CDS_SPREAD, CDO_CDS_UPFRONT, CDO_CURVES
+from xlcdo_udfs.functions.about import CDO_HELP, CDO_STANDARD, CDO_VERSION
 
-__all__ = ["CDO_VERSION"]
+__all__ = [
+    "CDO_ARBITRAGE",
+    "CDO_BASECORR",
+    "CDO_CDS_SPREAD",
+    "CDO_CDS_UPFRONT",
+    "CDO_COMPOUNDCORR",
+    "CDO_CONDITIONAL_CDF",
+    "CDO_CORR_AT",
+    "CDO_CURVES",
+    "CDO_DELTA",
+    "CDO_DELTA_REGRESSION",
+    "CDO_EXPECTED_LOSS",
+    "CDO_FIT",
+    "CDO_HEDGE_RATIO",
+    "CDO_HELP",
+    "CDO_HISTORY",
+    "CDO_JTD",
+    "CDO_LOCALCORR",
+    "CDO_LOSSDIST",
+    "CDO_MAPCORR",
+    "CDO_MARGINALCORR",
+    "CDO_NAME_DELTAS",
+    "CDO_PRICE",
+    "CDO_RISK",
+    "CDO_SCENARIO",
+    "CDO_SPREAD",
+    "CDO_STANDARD",
+    "CDO_TRANCHELETS",
+    "CDO_UPFRONT",
+    "CDO_VERSION",
+]

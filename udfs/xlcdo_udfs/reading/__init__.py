@@ -6,9 +6,9 @@ from xlcdo_udfs.reading.pools import read_pool
 from xlcdo_udfs.reading.rows import Rows
 from xlcdo_udfs.reading.scenarios import read_scenarios
 from xlcdo_udfs.reading.setups import Setup, read_setup, read_setups
-from xlcdo_udfs.reading.skews import read_correlation
+from xlcdo_udfs.reading.skews import read_correlation, read_senior_residuals
 from xlcdo_udfs.reading.tranches import read_quotes, read_tranches
-from xlcdo_udfs.reading.values import Unit, read_number, read_numbers, read_text
+from xlcdo_udfs.reading.values import Unit, read_needed, read_number, read_numbers, read_text
 
 __all__ = [
     "History",
@@ -19,11 +19,13 @@ __all__ = [
     "read_correlation",
     "read_csv",
     "read_history",
+    "read_needed",
     "read_number",
     "read_numbers",
     "read_pool",
     "read_quotes",
     "read_scenarios",
+    "read_senior_residuals",
     "read_setup",
     "read_setups",
     "read_text",

@@ -1,6 +1,7 @@
 """The correlation argument."""
 
 from xlcdo.contracts.skew import Skew, SkewPoint
+from xlcdo.curves.dates import Maturity
 from xlcdo_udfs.cells import Grid
 from xlcdo_udfs.reading import dates, quantities
 from xlcdo_udfs.reading.entries import Entry
@@ -16,10 +17,11 @@ from xlcdo_udfs.reading.tranches import MATURITY, MAX_TRANCHES
 CORRELATION = Role("Correlation", (r"base(correlation|correl|corr)s?|bc", r"(correlation|correl|corr)s?|rho"))
 _STRIKE = Role("Strike", ("strike",))
 _SECOND_ROOT = Role("Second root", ("secondroot",))
+_RESIDUAL = Role("Residual", ("residual",))
 _STRIKE_ROLES = (DETACH, _STRIKE, STRIKES)
 
 _LAYOUT = Layout(
-    roles=(*_STRIKE_ROLES, CORRELATION, MATURITY, STATUS, _SECOND_ROOT),
+    roles=(*_STRIKE_ROLES, CORRELATION, MATURITY, STATUS, _SECOND_ROOT, _RESIDUAL),
     is_enough=lambda keys: CORRELATION in keys and any(role in keys for role in _STRIKE_ROLES),
     needs="one number, or a heading row with Detach and Correlation",
     max_rows=MAX_TRANCHES,
@@ -46,6 +48,16 @@ def read_correlation(grid: Grid, argument: str = "correlation") -> float | Skew 
     return _skew(table)
 
 
+def read_senior_residuals(grid: Grid, argument: str = "correlation") -> dict[Maturity | None, float]:
+    """What the bootstrap left on quotes that detach at 100%, if the skew still has its Residual column."""
+    table = headed_table(grid, argument, _LAYOUT)
+    if table is None or _RESIDUAL not in table:
+        return {}
+    rows = (row for row in range(len(table)) if _detach(table, row) == 1)
+    entries = ((_maturity(table, row), table.entry(_RESIDUAL, row)) for row in rows)
+    return {maturity: quantities.number(entry) for maturity, entry in entries if not entry.is_blank}
+
+
 def _bare(grid: Grid, argument: str) -> Table:
     first = first_bare_row(grid, argument, _LAYOUT, lambda cell: is_number(cell) or is_range(cell))
     table = bare_table(grid, argument, first, (DETACH, CORRELATION), _LAYOUT)
@@ -70,13 +82,21 @@ def _skew(table: Table) -> Skew:
         return Skew(points)
 
 
+def _detach(table: Table, row: int) -> float:
+    strike = table.entry(next(role for role in _STRIKE_ROLES if role in table), row)
+    return strike_range(strike)[1] if is_range(strike.cell) else quantities.FRACTION(strike)
+
+
+def _maturity(table: Table, row: int) -> Maturity | None:
+    term = table.entry(MATURITY, row)
+    return None if term.is_blank else dates.maturity(term)
+
+
 def _point(table: Table, row: int) -> SkewPoint | None:
     table.pass_on_status(row)
-    strike = table.entry(next(role for role in _STRIKE_ROLES if role in table), row)
-    detach = strike_range(strike)[1] if is_range(strike.cell) else quantities.FRACTION(strike)
-    correlation, term = table.entry(CORRELATION, row), table.entry(MATURITY, row)
-    if detach == 1 and correlation.is_blank:  # the whole pool does not depend on correlation
+    detach, correlation = _detach(table, row), table.entry(CORRELATION, row)
+    if detach in (0, 1) and correlation.is_blank:  # neither nothing nor the whole pool depends on correlation
         return None
-    value, maturity = quantities.FRACTION(correlation), None if term.is_blank else dates.maturity(term)
+    value, maturity = quantities.FRACTION(correlation), _maturity(table, row)
     with located(table.place(row)):
         return SkewPoint(detach, value, maturity)

@@ -23,6 +23,13 @@ def read_number(grid: Grid, argument: str, unit: Unit) -> float | None:
     return _number(_only_entry(grid, argument), unit)
 
 
+def read_needed(grid: Grid, argument: str, unit: Unit) -> float:
+    number = read_number(grid, argument, unit)
+    if number is None:
+        raise refusal(f"{argument} is blank; a number is needed.")
+    return number
+
+
 def read_numbers(grid: Grid, argument: str, unit: Unit) -> list[list[float | None]]:
     """The same shape as the range, with None for a blank."""
     pass_on_failure(grid, argument)

@@ -1,0 +1,144 @@
+"""The historical study, on a table of quotes by day."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from xlcdo import Gaussian, Market, Model, Pool, Tranche, XlcdoError
+from xlcdo.calibration.quotes import check_has_correlation
+from xlcdo.models import parse_model
+from xlcdo.risk.history import Observation, observe, regress
+from xlcdo.table import Row, attempt
+from xlcdo_udfs.cells import Grid, Result, Table, to_serial
+from xlcdo_udfs.declaration import Argument, worksheet_function
+from xlcdo_udfs.functions.arguments import OPTIONS
+from xlcdo_udfs.functions.pricers import new_pricer
+from xlcdo_udfs.functions.results import Cells, in_places, status_table
+from xlcdo_udfs.reading import History, HistoryDay, Setup, read_history
+
+_TOPIC = "History"
+_MARKET = Argument(
+    "market",
+    "Two columns, label and value: what all days share, such as the model, the rate, recovery and names.",
+)
+_HISTORY = Argument(
+    "history",
+    "A table with Date, Maturity, Index spread (bp), Attach, Detach, Upfront and Spread (bp), and optionally "
+    "Rate: a row for each date and tranche.",
+)
+
+# Each of a day's quotes by strike, if it could be read, with its result.
+DayResults = list[tuple[Tranche | XlcdoError, Observation | XlcdoError]]
+
+
+def study_day(setup: Setup, model: Model, day: HistoryDay) -> DayResults:
+    """Never raises: a day that fails has the reason in each of its rows. The pool is of identical names."""
+    good = [quote for quote in day.quotes if isinstance(quote, Tranche)]
+
+    def study(market: Market) -> list[tuple[Tranche, Observation | XlcdoError]]:
+        pool = Pool.uniform(market.index[0].spread or 0.0, size=setup.names, recovery=setup.recovery)
+        # The names are at the index's spread already, so there is no basis to solve for.
+        pricer = new_pricer(replace(setup, market=replace(market, index=())), pool, model)
+        return observe(pricer, good, bump=setup.bump, allow_gaps=len(good) < len(day.quotes))
+
+    found = attempt(study, day.market)
+    pairs = [(quote, found) for quote in good] if isinstance(found, XlcdoError) else found
+    quotes = in_places(day.quotes, [quote for quote, _ in pairs])
+    return list(zip(quotes, in_places(day.quotes, [result for _, result in pairs]), strict=True))
+
+
+def history_table(days: Sequence[HistoryDay], results: Iterable[DayResults], blanks: int = 0) -> Table:
+    keys: list[Cells] = []
+    outcomes = []
+    for day, rows in zip(days, results, strict=True):
+        today = to_serial(day.date) if day.date else None
+        maturity = to_serial(day.market.maturity) if isinstance(day.market, Market) else None
+        for quote, outcome in rows:
+            keys.append(
+                [today, maturity, *([quote.attach, quote.detach] if isinstance(quote, Tranche) else [])]
+            )
+            outcomes.append(outcome)
+    return status_table(
+        ["Date", "Maturity", "Attach", "Detach", "Correlation", "Steepness", "Delta", "Hedge ratio"],
+        keys,
+        outcomes,
+        lambda row: [row.correlation, row.steepness, row.delta, row.hedge_ratio],
+        blanks,
+    )
+
+
+@dataclass(frozen=True)
+class _Slope(Row):
+    numbers: Cells
+
+
+def regression_table(
+    days: Sequence[HistoryDay], gaussian: Iterable[DayResults], other: Iterable[DayResults]
+) -> Table:
+    """A row a tranche. If a date has several maturities, a row for each tranche and tenor."""
+    dates = [day.date for day in days if isinstance(day.market, Market)]
+    by_tenor = len(set(dates)) < len(dates)
+    samples: dict[tuple[float, float, float], list[tuple[float, float] | None]] = {}
+    for day, xs, ys in zip(days, gaussian, other, strict=True):
+        tenor = 0
+        if by_tenor and isinstance(day.market, Market):
+            # Until the next roll, an index of n years has from n - 1/4 to n + 1/4 left.
+            tenor = round(day.market.years_to(day.market.maturity))
+        elif by_tenor:
+            continue
+        for (quote, x), (_, y) in zip(xs, ys, strict=True):
+            if isinstance(quote, Tranche):
+                pair = (
+                    (x.delta, y.delta) if isinstance(x, Observation) and isinstance(y, Observation) else None
+                )
+                samples.setdefault((float(tenor), quote.attach, quote.detach), []).append(pair)
+
+    def slope(sample: list[tuple[float, float] | None]) -> _Slope:
+        pairs = [pair for pair in sample if pair is not None]
+        found, failed = regress([x for x, _ in pairs], [y for _, y in pairs]), len(sample) - len(pairs)
+        notes = (f"{failed} of {len(sample)} days failed, and are left out",) if failed else ()
+        return _Slope([found.slope, found.standard_error, found.r_squared, float(found.count)], notes=notes)
+
+    keys = sorted(samples)
+    table = status_table(
+        ["Attach", "Detach", "Slope", "Standard error", "R2", "Days"],
+        [key[1:] for key in keys],
+        [attempt(slope, samples[key]) for key in keys],
+        lambda row: row.numbers,
+    )
+    if by_tenor:
+        for row, cell in zip(table, ["Tenor", *(f"{key[0]:.0f}Y" for key in keys)], strict=True):
+            row.append(cell)
+    return table
+
+
+def _read(market: Grid, history: Grid, options: Grid) -> tuple[History, Model]:
+    read = read_history(market, options, history)
+    model = parse_model(read.setup.model)
+    check_has_correlation(model)
+    return read, model
+
+
+@worksheet_function(_TOPIC, _MARKET, _HISTORY, OPTIONS)
+def CDO_HISTORY(market: Grid, history: Grid, options: Grid) -> Result:
+    """Base correlation, steepness, delta and hedge ratio by date, maturity and tranche.
+
+    Each day's pool is of identical names at the index spread. Steepness is the day's highest base
+    correlation less its lowest. Hedge ratio is the equity's delta over the row's. A day that fails says why,
+    and the others stand.
+    """
+    read, model = _read(market, history, options)
+    return history_table(
+        read.days, [study_day(read.setup, model, day) for day in read.days], read.trailing_blanks
+    )
+
+
+@worksheet_function(_TOPIC, _MARKET, _HISTORY, OPTIONS)
+def CDO_DELTA_REGRESSION(market: Grid, history: Grid, options: Grid) -> Result:
+    """By tranche, the slope of the model's delta on the Gaussian one over the days, with its error and R2.
+
+    The line goes through the origin. Name the model in the market or the options, as in model=gamma. If a
+    date has several maturities, each tenor has its own rows, and a last column names it.
+    """
+    read, model = _read(market, history, options)
+    studies = {each: [study_day(read.setup, each, day) for day in read.days] for each in {Gaussian(), model}}
+    return regression_table(read.days, studies[Gaussian()], studies[model])

@@ -1,0 +1,151 @@
+"""One model for the whole structure: its fit, and the correlations that describe it."""
+
+from collections.abc import Callable, Sequence
+
+from xlcdo import (
+    Correlation,
+    Gaussian,
+    LocalCorrelation,
+    MarginalCorrelation,
+    Pricer,
+    XlcdoError,
+    conditional_cdf,
+    fit,
+)
+from xlcdo.calibration.local import each_local, each_marginal
+from xlcdo.checks import BP
+from xlcdo.models import parse_family
+from xlcdo.pricing.distribution import single_correlation
+from xlcdo_udfs.cells import Grid, Result, Table
+from xlcdo_udfs.declaration import Argument, worksheet_function
+from xlcdo_udfs.functions.arguments import MARKET, ONE_CORRELATION, OPTIONS, POOL, QUOTES, STRIKES
+from xlcdo_udfs.functions.pricers import pricer_for, read_priced
+from xlcdo_udfs.functions.results import (
+    line,
+    over_ranges,
+    read_list,
+    read_range,
+    status_table,
+    strikes_of,
+    with_blanks,
+)
+from xlcdo_udfs.reading import Unit, read_quotes, read_setup
+
+_TOPIC = "Models"
+
+
+@worksheet_function(_TOPIC, MARKET, POOL, QUOTES, OPTIONS)
+def CDO_FIT(market: Grid, pool: Grid, quotes: Grid, options: Grid) -> Result:
+    """Fits one model to all the quotes at once, and shows market against model.
+
+    A bare name such as model=stochastic has all its parameters fitted; with parameters given, or as gaussian
+    or levy, only the correlation is. The rows model and correlation are ready to use as inputs. The fit
+    minimises the squares of relative errors, in the spread of a running quote (bp) and else in the upfront.
+    The last two numbers of a row are the Gaussian compound correlations of the two prices.
+    """
+    setup = read_setup(market, options)
+    family = parse_family(setup.model)
+    pricer, rows = pricer_for(setup, pool, model=Gaussian()), read_quotes(quotes)
+    found = fit(pricer, rows.all(), family)
+    units = {"spread": BP, "upfront": 1.0}
+    comparison = status_table(
+        [
+            "Attach",
+            "Detach",
+            "Market",
+            "Model",
+            "Quoted as",
+            "Error",
+            "Market correlation",
+            "Model correlation",
+        ],
+        strikes_of(rows.items),
+        found.quotes,
+        lambda row: [
+            row.market / units[row.quoted_as],
+            row.model / units[row.quoted_as],
+            row.quoted_as,
+            row.error,
+            row.market_correlation,
+            row.model_correlation,
+        ],
+        rows.trailing_blanks,
+    )
+    padding = [None] * (len(comparison[0]) - 2)
+    return [
+        line(["model", str(found.model), *padding]),
+        line(["correlation", found.correlation, *padding]),
+        line(["converged", "yes" if found.converged else "no", *padding]),
+        line(["error", found.error, *padding]),
+        *comparison,
+    ]
+
+
+@worksheet_function(
+    _TOPIC,
+    MARKET,
+    POOL,
+    ONE_CORRELATION,
+    Argument("probabilities", "Default probabilities to maturity, such as 5%. One cell or a range."),
+    OPTIONS,
+)
+def CDO_CONDITIONAL_CDF(
+    market: Grid, pool: Grid, correlation: Grid, probabilities: Grid, options: Grid
+) -> Result:
+    """The chance that the default probability to maturity, given the factor, is at most each probability.
+
+    It is that of the pool's average name, and so the distribution of the share of a large pool that defaults.
+    """
+    pricer, marks, _ = read_priced(market, pool, correlation, options)
+    single_correlation(pricer, marks)
+    return over_ranges(
+        {"probabilities": read_range(probabilities, "probabilities", Unit.FRACTION)},
+        float,
+        lambda levels: conditional_cdf(pricer, marks, levels).tolist(),
+    )
+
+
+def _roots_table(
+    heading: str,
+    solve: Callable[
+        [Pricer, Correlation, list[float]], Sequence[MarginalCorrelation | LocalCorrelation | XlcdoError]
+    ],
+    wanted: list[float | None],
+    *grids: Grid,
+) -> Table:
+    pricer, marks, _ = read_priced(*grids)
+    return status_table(
+        [heading, "Correlation", "Second root"],
+        [[number] for number in wanted],
+        with_blanks(wanted, solve(pricer, marks, [number for number in wanted if number is not None])),
+        lambda found: [found.correlation, found.second_root],
+    )
+
+
+@worksheet_function(_TOPIC, MARKET, POOL, ONE_CORRELATION, STRIKES, OPTIONS)
+def CDO_MARGINALCORR(market: Grid, pool: Grid, correlation: Grid, strikes: Grid, options: Grid) -> Result:
+    """The Gaussian correlation that prices an infinitely thin tranche at each strike as the model does.
+
+    It is defined on the large pool. There can be two roots or none. The lower comes first, unless the other
+    is the correlation given.
+    """
+    wanted = read_list(strikes, "strikes", Unit.FRACTION)
+    return _roots_table("Strike", each_marginal, wanted, market, pool, correlation, options)
+
+
+@worksheet_function(
+    _TOPIC,
+    MARKET,
+    POOL,
+    ONE_CORRELATION,
+    Argument("factors", "Values of a standard normal factor, from -6 to 6. The higher, the more defaults."),
+    OPTIONS,
+)
+def CDO_LOCALCORR(market: Grid, pool: Grid, correlation: Grid, factors: Grid, options: Grid) -> Result:
+    """The correlation, as a function of a normal factor, that gives the model's loss distribution.
+
+    It is the fixed point of section 4.3 of Burtschell, Gregory and Laurent, on the large pool. There can be
+    two roots or none. The lower comes first, unless the other is the correlation given.
+    """
+    wanted = read_list(factors, "factors", Unit.NUMBER)
+    return _roots_table("Factor", each_local, wanted, market, pool, correlation, options)

@@ -1,0 +1,76 @@
+"""The historical study of Garcia and Goossens, "Levy Base Correlation Explained"."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlcdo.calibration.base import BaseCorrelations, bootstrap
+from xlcdo.contracts.tranche import Tranche
+from xlcdo.errors import InputError, NoSolutionError, XlcdoError
+from xlcdo.pricing.pricer import Pricer
+from xlcdo.risk.deltas import ONE_BP, deltas
+from xlcdo.risk.moves import Bump
+from xlcdo.table import Row, attempt_all
+
+
+@dataclass(frozen=True)
+class Observation(Row):
+    tranche: Tranche
+    correlation: float | None  # the base correlation at its detach
+    steepness: float | None  # the day's highest base correlation less its lowest; None if a quote failed
+    delta: float
+    hedge_ratio: float | None  # the equity's delta over this tranche's
+
+
+@dataclass(frozen=True)
+class Regression:
+    slope: float
+    standard_error: float
+    r_squared: float
+    count: int
+
+
+def observe(
+    pricer: Pricer, quotes: Sequence[Tranche], *, bump: Bump = ONE_BP, allow_gaps: bool = False
+) -> list[tuple[Tranche, Observation | XlcdoError]]:
+    """One day's quotes for one maturity, by strike, each with its result or the reason for none."""
+    pairs = bootstrap(pricer, quotes, allow_gaps=allow_gaps)
+    points = BaseCorrelations(point for _, point in pairs if not isinstance(point, XlcdoError))
+    levels = [point.correlation for point in points if point.correlation is not None]
+    steepness = max(levels) - min(levels) if levels and len(points) == len(pairs) and not allow_gaps else None
+    skew = points.skew if levels else 0.0
+    hedges = attempt_all(
+        lambda solved: deltas(pricer, solved, skew, bump=bump),
+        [point if isinstance(point, XlcdoError) else quote for quote, point in pairs],
+    )
+    rows: list[tuple[Tranche, Observation | XlcdoError]] = []
+    for index, ((quote, _), delta) in enumerate(zip(pairs, hedges, strict=True)):
+        if isinstance(delta, XlcdoError):
+            rows.append((quote, delta))
+        else:
+            ratio = hedges[0] / delta if isinstance(hedges[0], float) and abs(delta) > 1e-8 else None
+            rows.append((quote, Observation(quote, points[index].correlation, steepness, delta, ratio)))
+    return rows
+
+
+def regress(gaussian_deltas: ArrayLike, model_deltas: ArrayLike) -> Regression:
+    """Least squares through the origin, as in their Table 1. R2 is that of the variation about the mean.
+
+    >>> regress([1.0, 2.0, 3.0], [2.0, 4.0, 6.0])
+    Regression(slope=2.0, standard_error=0.0, r_squared=1.0, count=3)
+    """
+    x, y = np.asarray(gaussian_deltas, dtype=float), np.asarray(model_deltas, dtype=float)
+    if x.shape != y.shape:
+        raise InputError(f"there are {x.size} Gaussian deltas but {y.size} of the model.")
+    if len(x) < 2:
+        raise NoSolutionError(
+            f"a regression needs two days or more on which both models calibrate, not {len(x)}."
+        )
+    size, variation = float((x * x).sum()), float(((y - y.mean()) ** 2).sum())
+    if size == 0 or variation <= 1e-24 * size:
+        raise NoSolutionError("the deltas do not vary from day to day, so there is nothing to regress.")
+    slope = float((x * y).sum()) / size
+    unexplained = float(((y - slope * x) ** 2).sum())
+    return Regression(slope, (unexplained / (len(x) - 1) / size) ** 0.5, 1 - unexplained / variation, len(x))
