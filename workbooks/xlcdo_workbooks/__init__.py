@@ -1,1 +1,12 @@
 """The workbook templates, and the code that draws them."""
+
+from pathlib import Path
+
+TEMPLATES = ("itraxx", "cdx", "papers")
+
+
+def template_path(name: str) -> Path:
+    """Where a shipped template is. Copy it before changing it."""
+    if name not in TEMPLATES:
+        raise ValueError(f"there is no template {name!r}; use one of: {', '.join(TEMPLATES)}.")
+    return Path(__file__).with_name("templates") / f"{name}.xlsx"

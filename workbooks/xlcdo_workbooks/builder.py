@@ -1,0 +1,26 @@
+"""Draws a template, and stores its calculated values in it."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from xlcdo.errors import XlcdoError
+from xlcdo_udfs.files import replacing
+from xlcdo_udfs.hosts.recalc import recalculate
+from xlcdo_workbooks.desk import draw_desk
+from xlcdo_workbooks.desk.indices import CDX, ITRAXX
+from xlcdo_workbooks.papers import draw_papers
+
+_DRAWERS: dict[str, Callable[[Path], None]] = {
+    "itraxx": partial(draw_desk, ITRAXX),
+    "cdx": partial(draw_desk, CDX),
+    "papers": draw_papers,
+}
+
+
+def build(name: str, target: Path) -> None:
+    """Write the template, unless a cell of it fails."""
+    with replacing(target) as draft:
+        _DRAWERS[name](draft)
+        if failures := recalculate(draft).failures:
+            raise XlcdoError("\n".join([f"{target} was not written, as cells fail:", *map(str, failures)]))

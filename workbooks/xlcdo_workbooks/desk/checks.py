@@ -1,0 +1,28 @@
+"""What a desk workbook checks, besides that no result is an error."""
+
+from xlcdo_workbooks.drawing.blocks import Block
+from xlcdo_workbooks.drawing.book import Book
+from xlcdo_workbooks.drawing.checks import Check, draw_checks
+
+_REPRICING = (
+    "1E-6"  # of a tranche's notional: far above the solver's error, and far below a quote's last digit
+)
+
+
+def draw_desk_checks(book: Book, prices: Block, arbitrage: Block) -> None:
+    detaches = prices["Detach"]
+    values = f"IF(ISNUMBER({detaches}),IF({detaches}<1,{prices['MTM']},0),0)"
+    mispricing = f"MAX(MAX({values}),-MIN({values}))"
+    failed = f'MATCH("fail",{arbitrage["Result"]},0)'
+    checks = [
+        Check("The skew reprices its quotes", f"{mispricing}<{_REPRICING}", '"see MTM on the Pricer sheet."'),
+        Check(
+            "Arbitrage",
+            f'COUNTIF({arbitrage["Result"]},"fail")=0',
+            f'"the test of \'"&INDEX({arbitrage["Check"]},{failed})&"\' fails: "&INDEX({arbitrage["Where"]},{failed})',
+            "warn",
+        ),
+    ]
+    draw_checks(
+        book, checks, "Every sheet calculates, the skew reprices its quotes, and it holds no arbitrage."
+    )

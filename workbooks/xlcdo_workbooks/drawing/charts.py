@@ -1,0 +1,113 @@
+"""Native charts, with titled axes."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from xlcdo_workbooks.drawing.blocks import Block
+from xlcdo_workbooks.drawing.page import Page
+from xlcdo_workbooks.drawing.styles import GREY, NAVY, ROW_PIXELS, RULE
+
+DATA_SHEET = "Chart data"
+# Okabe and Ito's palette, which readers with colour blindness can tell apart.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999", NAVY)
+_FONT = {"name": "Arial", "size": 9, "color": GREY, "bold": False}
+_MOST_MARKERS = 12
+
+
+class Axis(NamedTuple):
+    title: str
+    number_format: str
+    is_log: bool = False
+
+
+class Series(NamedTuple):
+    name: str
+    x: Block
+    y: Block
+
+
+STRIKE_AXIS = Axis("Strike", "0%")
+CORRELATION_AXIS = Axis("Correlation", "0%")
+
+
+def line_chart(page: Page, area: Block, title: str, x: Axis, y: Axis, series: Sequence[Series]) -> None:
+    chart = page.book.workbook.add_chart({"type": "scatter", "subtype": "straight"})
+    for each, colour in zip(series, _COLOURS, strict=False):
+        xs, ys = _without_gaps(page, each)
+        dot = {"type": "circle", "size": 6, "fill": {"color": colour}, "border": {"color": colour}}
+        chart.add_series(
+            {
+                "name": each.name,
+                "categories": f"={xs}",
+                "values": f"={ys}",
+                "line": {"color": colour, "width": 1.75},
+                "marker": dot if xs.height <= _MOST_MARKERS else {"type": "none"},
+            }
+        )
+    chart.set_x_axis(_axis(x))
+    chart.set_y_axis(_axis(y, has_grid=True))
+    chart.set_legend({"position": "bottom", "font": _FONT} if len(series) > 1 else {"none": True})
+    _place(page, chart, area, title)
+
+
+def column_chart(page: Page, area: Block, title: str, x: Axis, y: Axis, series: Series) -> None:
+    chart = page.book.workbook.add_chart({"type": "column"})
+    values = {"categories": f"={series.x}", "values": f"={series.y}"}
+    chart.add_series({"name": series.name, **values, "fill": {"color": _COLOURS[0]}, "gap": 60})
+    chart.set_x_axis(_axis(x))
+    chart.set_y_axis(_axis(y, has_grid=True))
+    chart.set_legend({"none": True})
+    _place(page, chart, area, title)
+
+
+def _axis(axis: Axis, *, has_grid: bool = False) -> dict[str, Any]:
+    return {
+        "name": axis.title,
+        "name_font": _FONT,
+        "num_font": _FONT,
+        "num_format": axis.number_format,
+        "label_position": "low",
+        "line": {"color": RULE},
+        "major_gridlines": {"visible": has_grid, "line": {"color": RULE}},
+        "crossing": "min" if axis.is_log else None,
+        "log_base": 10 if axis.is_log else None,
+    }
+
+
+def _place(page: Page, chart: Any, area: Block, title: str) -> None:
+    chart.set_title({"name": title, "name_font": _FONT | {"size": 11, "color": NAVY, "bold": True}})
+    chart.set_chartarea({"border": {"color": RULE}})
+    chart.show_hidden_data()
+    chart.set_size(
+        {"width": sum(page.widths[area.left : area.right + 1]), "height": area.height * ROW_PIXELS}
+    )
+    page.sheet.insert_chart(area.top, area.left, chart, {"description": title})
+    page.extend_to(area)
+
+
+def _without_gaps(page: Page, series: Series) -> tuple[Block, Block]:
+    """A copy of the points, in which a spare or failed row repeats its neighbour.
+
+    Excel would plot a blank result as zero, and give up the x scale for it.
+    """
+    book, points = page.book, list(zip(series.x.cells(), series.y.cells(), strict=True))
+    sheet = book.workbook.get_worksheet_by_name(DATA_SHEET)
+    sheet.hide()
+    copy = Block(DATA_SHEET, 1, book.chart_columns, len(points), 2)
+    book.chart_columns += 2
+    sheet.set_column_pixels(copy.left, copy.right, 140)
+    sheet.write_string(0, copy.left, f"{page.name}: {series.name}")
+    for row, point in enumerate(points):
+        for column, source in enumerate(point):
+            otherwise = copy.part(row - 1, column) if row else _first_number(series, column)
+            formula = f"=IF(COUNT({point[0]},{point[1]})=2,{source},{otherwise})"
+            if row:
+                sheet.write_formula(copy.top + row, copy.left + column, formula)
+            else:
+                sheet.write_dynamic_array_formula(*copy.part(row, column).corners, formula)
+    return copy.column(0), copy.column(1)
+
+
+def _first_number(series: Series, column: int) -> str:
+    cells = series.y if column else series.x
+    return f"IF(COUNT({series.y})=0,NA(),INDEX({cells},MATCH(TRUE,ISNUMBER({series.y}),0)))"

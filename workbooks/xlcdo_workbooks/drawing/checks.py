@@ -1,0 +1,61 @@
+"""The sheet of checks, and the one overall check that every sheet shows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from xlcdo_workbooks.drawing.blocks import Block, Column
+from xlcdo_workbooks.drawing.book import Book
+from xlcdo_workbooks.drawing.page import Page
+from xlcdo_workbooks.drawing.styles import Role, look
+from xlcdo_workbooks.drawing.tables import headings
+
+SHEET = "Checks"
+_NOTE = "fail: a number is missing or wrong. warn: the numbers stand, but look at the reason."
+
+
+class Check(NamedTuple):
+    label: str
+    passes: str  # a formula, with no =
+    reason: str  # a formula for the text to show otherwise
+    verdict: str = "fail"
+
+
+_ADD_IN = Check(
+    "Add-in",
+    "ISTEXT(CDO_VERSION())",
+    '"the CDO_ functions are missing. Run xlcdo install, and open this again."',
+)
+
+
+def draw_checks(book: Book, own: Sequence[Check], all_well: str) -> None:
+    """Draw it last: it watches the results that the other sheets have drawn."""
+    page = Page(book, SHEET, "Checks", _NOTE, [300, 70, 820])
+    checks = [_ADD_IN, *(_no_errors(label, block) for label, block in book.watched.items()), *own]
+    columns = [Column("Check"), Column("Result"), Column("Reason")]
+    block = headings(page, page.at("B5"), columns, len(checks) + 1)
+    for index, check in enumerate(checks, 2):
+        label, verdict, reason = block.row(index).cells()
+        page.write(label, check.label, Role.LABEL)
+        page.spill(
+            verdict, f'=IF(IFERROR({check.passes},FALSE),"ok","{check.verdict}")', [[look(Role.RESULT)]]
+        )
+        text = f'=IF({verdict}="ok","",IFERROR({check.reason},"it shows an error."))'
+        page.spill(reason, text, [[look(Role.RESULT, shrink=True)]])
+    labels, verdicts, reasons = (block.part(2, column, len(checks)) for column in range(3))
+    worst = f'=IF(COUNTIF({verdicts},"fail")>0,"fail",IF(COUNTIF({verdicts},"warn")>0,"warn","ok"))'
+    first = f"MATCH(Check,{verdicts},0)"
+    note = f'=IF(Check="ok","{all_well}",INDEX({labels},{first})&": "&INDEX({reasons},{first}))'
+    page.write(block.part(1, 0), "Overall", Role.LABEL, bold=True)
+    book.define("Check", page.write(block.part(1, 1), worst, Role.RESULT, bold=True))
+    book.define("CheckNote", page.write(block.part(1, 2), note, Role.RESULT, bold=True, shrink=True))
+    page.colour_verdicts(block["Result"])
+    page.freeze(block.top + 1)
+
+
+def _no_errors(label: str, block: Block) -> Check:
+    """A failure has its reason to its right, or below it in a LibreOffice column, or under Status."""
+    first, right, below = block.part(0, 0), block.part(0, 1), block.part(1, 0)
+    whole = f"IF(ISTEXT({right}),{right},{below})" if block.width == 1 else right
+    row = f"MIN(IF(ISERROR({block}),ROW({block})))-ROW({first})+1"
+    status = f'INDEX({block},{row},MATCH("Status",{block.row(0)},0))'
+    return Check(label, f"ISNUMBER(SUM({block}))", f'IF(ISERROR({first}),{whole},{status})&""')

@@ -1,0 +1,23 @@
+"""A sheet of short notes, with a link to each other sheet."""
+
+from collections.abc import Mapping
+
+from xlcdo_workbooks.drawing.book import Book
+from xlcdo_workbooks.drawing.page import Page
+from xlcdo_workbooks.drawing.styles import Role
+
+
+def draw_contents(
+    book: Book, sheet: str, title: str, note: str, notes: Mapping[str, str], sheets: Mapping[str, str]
+) -> None:
+    page = Page(book, sheet, title, note, [150, 900])
+    at = page.section(page.at("B5"), "How to read it")
+    for topic, text in notes.items():
+        page.write(at, topic, Role.PARAGRAPH, bold=True)
+        page.paragraph(at.beside(0), text)
+        at = at.below(0)
+    at = page.section(at.below(0), "Sheets")
+    for name, text in sheets.items():
+        page.link(at, name)
+        page.paragraph(at.beside(0), text)
+        at = at.below(0)

@@ -1,0 +1,135 @@
+"""One sheet: its title, its cells and its printing."""
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import date
+from typing import Any, TypeAlias
+
+from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol
+
+from xlcdo_workbooks.drawing.blocks import Block
+from xlcdo_workbooks.drawing.book import Book
+from xlcdo_workbooks.drawing.styles import LETTER_PIXELS, ROW_PIXELS, TEXT, VERDICTS, Role, look
+
+# Text that starts with = is a formula.
+Content: TypeAlias = float | str | date | None
+
+GAP = 14  # pixels, for a column between tables
+_HEADER_ROWS = 3
+_A4 = 9
+
+
+class Page:
+    """Column A is a margin. `widths` are in pixels, from column B."""
+
+    def __init__(self, book: Book, name: str, title: str, note: str, widths: Sequence[int]) -> None:
+        self.book, self.name = book, name
+        self.sheet = book.workbook.get_worksheet_by_name(name)
+        self.widths = [GAP, *widths]
+        self._own_prefix = re.compile(rf"(?<![\w']){re.escape(quote_sheetname(name))}!")
+        self._last_row = 0
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_default_row(ROW_PIXELS * 0.75)
+        self.sheet.set_row_pixels(0, 30)
+        for column, pixels in enumerate(self.widths):
+            self.sheet.set_column_pixels(column, column, pixels)
+        self.sheet.set_landscape()
+        self.sheet.set_paper(_A4)
+        self.sheet.set_margins(0.4, 0.4, 0.4, 0.6)
+        self.sheet.fit_to_pages(1, 0)
+        self.sheet.set_footer("&L&8&F: &A&R&8Page &P of &N")
+        self.freeze(_HEADER_ROWS)
+        self.write(self.at("B1"), title, Role.TITLE)
+        self.write(self.at("B2"), note, Role.NOTE)
+        self._show_check()
+
+    def at(self, address: str) -> Block:
+        return Block(self.name, *xl_cell_to_rowcol(address))
+
+    def write(
+        self, cell: Block, content: Content, role: Role, number_format: str = TEXT, **changes: Any
+    ) -> Block:
+        style = self.book.format(look(role, number_format, **changes))
+        if isinstance(content, str) and content.startswith("=") and role is not Role.FORMULA:
+            if "CDO_" in content:  # or else Excel would add an @
+                self.sheet.write_dynamic_array_formula(*cell.corners, self.local(content), style)
+            else:
+                self.sheet.write_formula(cell.top, cell.left, self.local(content), style)
+        elif isinstance(content, str):
+            self.sheet.write_string(cell.top, cell.left, content, style)
+        else:
+            self.sheet.write(cell.top, cell.left, content, style)
+        self.extend_to(cell)
+        return cell
+
+    def spill(self, block: Block, formula: str, looks: Sequence[Sequence[dict[str, Any]]]) -> Block:
+        """A dynamic array, with a look for each cell. LibreOffice never lets it outgrow `block`."""
+        styles = [self.book.format(properties) for row in looks for properties in row]
+        self.sheet.write_dynamic_array_formula(*block.corners, self.local(formula), styles[0])
+        for cell, style in zip(block.cells()[1:], styles[1:], strict=True):
+            self.sheet.write_string(cell.top, cell.left, "", style)
+        self.extend_to(block)
+        return block
+
+    def local(self, formula: str) -> str:
+        """Without the name of its own sheet, as a person would type it."""
+        return self._own_prefix.sub("", formula)
+
+    def section(self, cell: Block, title: str) -> Block:
+        """Returns the cell under the title."""
+        return self.write(cell, title, Role.SECTION).below(0)
+
+    def note(self, cell: Block, text: str) -> Block:
+        return self.write(cell, text, Role.NOTE)
+
+    def paragraph(self, cell: Block, text: str, last_column: int | None = None) -> Block:
+        """Wrapped text, merged to the last column of the page. Merged cells never size their own row."""
+        right = len(self.widths) - 1 if last_column is None else last_column
+        lines = math.ceil(len(text) * LETTER_PIXELS / sum(self.widths[cell.left : right + 1]))
+        self.sheet.set_row_pixels(cell.top, ROW_PIXELS + 17 * (lines - 1))
+        if right > cell.left:
+            self.sheet.merge_range(cell.top, cell.left, cell.top, right, None)
+        return self.write(cell, text, Role.PARAGRAPH)
+
+    def link(self, cell: Block, sheet: str) -> None:
+        style = self.book.format(look(Role.LINK))
+        self.sheet.write_url(cell.top, cell.left, f"internal:{quote_sheetname(sheet)}!A1", style, sheet)
+
+    def offer(self, block: Block, choices: Sequence[str], *, others: bool = False) -> None:
+        """A drop-down list. With `others`, any text may be typed too."""
+        rule = {"validate": "list", "source": list(choices), "show_error": not others}
+        self.sheet.data_validation(*block.corners, rule)
+
+    def colour(self, block: Block, verdict: str, condition: str) -> None:
+        """`condition` is a formula for the block's first cell."""
+        style = self.book.format(VERDICTS[verdict])
+        self.sheet.conditional_format(
+            *block.corners, {"type": "formula", "criteria": condition, "format": style}
+        )
+
+    def colour_verdicts(self, block: Block) -> None:
+        first = self.relative(block)
+        for verdict in VERDICTS:
+            self.colour(block, verdict, f'={first}="{verdict}"')
+
+    def relative(self, block: Block) -> str:
+        return self.local(str(block.part(0, 0))).replace("$", "")
+
+    def freeze(self, rows: int, columns: int = 0) -> None:
+        self.sheet.freeze_panes(rows, columns)
+        self.sheet.repeat_rows(0, rows - 1)
+
+    def extend_to(self, block: Block) -> None:
+        self._last_row = max(self._last_row, block.bottom)
+        self.print_to(self._last_row)
+
+    def print_to(self, last_row: int) -> None:
+        self.sheet.print_area(0, 0, last_row, len(self.widths) - 1)
+
+    def _show_check(self) -> None:
+        line = self.at("B3").part(0, 0, width=len(self.widths) - 1)
+        self.sheet.merge_range(*line.corners, None)
+        self.write(line, '="Check: "&Check&". "&CheckNote', Role.LABEL, bottom=0, shrink=True)
+        for verdict in VERDICTS:
+            self.colour(line, verdict, f'=LEFT($B$3,{7 + len(verdict)})="Check: {verdict}"')

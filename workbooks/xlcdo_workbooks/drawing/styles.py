@@ -1,0 +1,61 @@
+"""How cells look: a role gives the colours, and a number format the digits."""
+
+from enum import Enum
+from typing import Any
+
+NAVY, GREY, RULE = "#1F3552", "#5F6B7A", "#D9DEE5"
+FONT = {"font_name": "Arial", "font_size": 10}
+ROW_PIXELS = 20
+LETTER_PIXELS = 6.4  # a generous mean for running text in that font
+
+TEXT = "General"
+COUNT = "0"
+DATE = "d mmm yyyy"
+STRIKE = "0.0#%"
+PERCENT = "0.00%"
+FINE_PERCENT = "0.000%"
+NUMBER = "#,##0.00"
+FINE_NUMBER = "0.000"
+MONEY = "#,##0"
+
+
+class Role(Enum):
+    TITLE = "title"
+    NOTE = "note"
+    SECTION = "section"
+    HEADING = "heading"
+    LABEL = "label"
+    INPUT = "input"
+    RESULT = "result"
+    PUBLISHED = "published"
+    PARAGRAPH = "paragraph"
+    FORMULA = "formula"
+    LINK = "link"
+
+
+_RULED = {"bottom": 1, "bottom_color": RULE}
+_LOOKS: dict[Role, dict[str, Any]] = {
+    Role.TITLE: {"bold": True, "font_size": 15, "font_color": NAVY},
+    Role.NOTE: {"font_size": 9, "font_color": GREY},
+    Role.SECTION: {"bold": True, "font_size": 11, "font_color": NAVY},
+    Role.HEADING: {"bold": True, "font_size": 9, "font_color": "#FFFFFF", "bg_color": NAVY},
+    Role.LABEL: _RULED,
+    Role.INPUT: {"font_color": "#0000FF", "bg_color": "#FFFBE6", "border": 1, "border_color": "#E6DFBF"},
+    Role.RESULT: _RULED,
+    Role.PUBLISHED: {"font_color": "#1B5E3C", "bg_color": "#EAF4EC", **_RULED},
+    Role.PARAGRAPH: {"text_wrap": True, "valign": "top"},
+    Role.FORMULA: {"font_size": 9, "font_color": "#7A3E9D"},
+    Role.LINK: {"font_color": "#0B5CAD", "underline": 1, "valign": "top"},
+}
+VERDICTS = {
+    "ok": {"font_color": "#0B6B34", "bg_color": "#DDF3E4"},
+    "warn": {"font_color": "#7A4B00", "bg_color": "#FFE9B8"},
+    "fail": {"font_color": "#9C0006", "bg_color": "#FFC7CE"},
+}
+
+
+def look(role: Role, number_format: str = TEXT, **changes: Any) -> dict[str, Any]:
+    """XlsxWriter's properties. Text stands to the left, and numbers to the right."""
+    is_table = role in (Role.HEADING, Role.LABEL, Role.INPUT, Role.RESULT, Role.PUBLISHED)
+    side = {"align": "left", "indent": int(is_table)} if number_format == TEXT else {"align": "right"}
+    return FONT | {"valign": "vcenter", "num_format": number_format} | side | _LOOKS[role] | changes

@@ -1,0 +1,104 @@
+"""The kinds of table: inputs, settings, a function's result, and ordinary formulas."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from xlcdo_workbooks.drawing.blocks import Block, Column
+from xlcdo_workbooks.drawing.page import Content, Page
+from xlcdo_workbooks.drawing.styles import TEXT, Role, look
+
+
+class Setting(NamedTuple):
+    label: str
+    value: Content
+    number_format: str = TEXT
+    name: str = ""
+    choices: Sequence[str] = ()
+    takes_others: bool = False  # than the choices
+
+
+def settings(page: Page, at: Block, rows: Sequence[Setting], name: str = "") -> Block:
+    """Labels with their values. A value that is a formula is a result, and a blank label is for the user."""
+    block = at.part(0, 0, len(rows), 2)
+    for index, row in enumerate(rows):
+        page.write(block.part(index, 0), row.label or None, Role.LABEL if row.label else Role.INPUT)
+        cell = page.book.define(row.name, block.part(index, 1))
+        role = Role.RESULT if str(row.value).startswith("=") else Role.INPUT
+        page.write(cell, row.value, role, row.number_format, align="right", indent=0)
+        if row.choices:
+            page.offer(cell, row.choices, others=row.takes_others)
+    return page.book.define(name, block)
+
+
+def headings(page: Page, at: Block, columns: Sequence[Column], room: int) -> Block:
+    """A heading row. Returns it with `room` rows under it."""
+    block = _block(at, columns, room)
+    for cell, column in zip(block.row(0).cells(), columns, strict=True):
+        text = f"{column.heading} ({column.unit})" if column.unit else column.heading
+        page.write(cell, text or None, Role.HEADING, align=_side(column), indent=_indent(column))
+    return block
+
+
+def table(
+    page: Page,
+    at: Block,
+    columns: Sequence[Column],
+    rows: Sequence[Sequence[Content]],
+    role: Role = Role.RESULT,
+    *,
+    room: int = 0,
+    name: str = "",
+) -> Block:
+    """Constants in the given role, and formulas as results. Short rows and spare rows are blank."""
+    block = headings(page, at, columns, room or len(rows))
+    for index, column in enumerate(columns):
+        cells = block.body.column(index)
+        for number, cell in enumerate(cells.cells()):
+            content = rows[number][index] if number < len(rows) and index < len(rows[number]) else None
+            own = Role.RESULT if str(content).startswith("=") else role
+            page.write(cell, content, own, column.number_format)
+        if column.choices:
+            page.offer(cells, column.choices)
+    return page.book.define(name, block)
+
+
+def result(
+    page: Page, at: Block, formula: str, columns: Sequence[Column], room: int, name: str = "", watch: str = ""
+) -> Block:
+    """A function's table, with `room` rows under its headings. `watch` is its line in the checks."""
+    block = _block(at, columns, room)
+    body = [look(Role.RESULT, column.number_format) for column in columns]
+    page.spill(block, formula, [[heading_look(column) for column in columns], *[body] * room])
+    if columns[-1].heading == "Status":
+        first = page.relative(block["Status"])
+        page.colour(block["Status"], "fail", f'=AND({first}<>"",LEFT({first},2)<>"ok")')
+        page.colour(block["Status"], "warn", f'=ISNUMBER(SEARCH("arbitrage",{first}))')
+    if watch:
+        page.book.watched[watch] = block
+    return page.book.define(name, block)
+
+
+def array(page: Page, cells: Block, formula: str, number_format: str, watch: str = "") -> Block:
+    """A result with no headings."""
+    if watch:
+        page.book.watched[watch] = cells
+    return page.spill(cells, formula, [[look(Role.RESULT, number_format)] * cells.width] * cells.height)
+
+
+def heading_look(column: Column) -> dict[str, Any]:
+    """The number format adds the unit, since the cell must hold the heading as the function gave it."""
+    number_format = f'0;-0;0;@" ({column.unit})"' if column.unit else TEXT
+    return look(Role.HEADING, number_format, align=_side(column), indent=_indent(column))
+
+
+def _block(at: Block, columns: Sequence[Column], room: int) -> Block:
+    return replace(at.part(0, 0, room + 1, len(columns)), headings=tuple(c.heading for c in columns))
+
+
+def _side(column: Column) -> str:
+    return "left" if column.number_format == TEXT else "right"
+
+
+def _indent(column: Column) -> int:
+    return int(column.number_format == TEXT)

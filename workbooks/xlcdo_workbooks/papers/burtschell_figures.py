@@ -1,0 +1,137 @@
+"""Burtschell, Gregory and Laurent: conditional default probabilities, and marginal and local correlation."""
+
+from xlcdo_workbooks.drawing.blocks import Block, Column
+from xlcdo_workbooks.drawing.book import Book
+from xlcdo_workbooks.drawing.charts import CORRELATION_AXIS, STRIKE_AXIS, Axis, Series
+from xlcdo_workbooks.drawing.checks import Check
+from xlcdo_workbooks.drawing.styles import FINE_PERCENT, NUMBER, PERCENT, Role
+from xlcdo_workbooks.drawing.tables import Setting, array, headings, table
+from xlcdo_workbooks.papers.lesson import Lesson, Pair, correlations_of
+
+_BASIS = "iTraxxAugustMarket,FigurePool"
+_MODELS = {"Stochastic": ("FigureCorrelation", "StochasticModel"), "Random loading": ('""', "LoadingModel")}
+_PROBABILITIES = (
+    0.001,
+    0.01,
+    0.02,
+    0.0235,
+    0.025,
+    0.0275,
+    0.03,
+    0.035,
+    0.04,
+    0.05,
+    0.06,
+    0.08,
+    0.1,
+    0.15,
+    0.2,
+)
+_STRIKES = (0.0025, 0.005, 0.01, 0.0125, 0.015, 0.0175, 0.02, 0.03, 0.04, 0.06, 0.09, 0.12, 0.15, 0.22, 0.3)
+_FACTORS = (-3, -2.5, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 1.9, 2.1, 2.5, 3)
+
+
+def draw_burtschell_figures(book: Book) -> list[Check]:
+    source = (
+        "Burtschell, Gregory and Laurent (2005), section 4. The parameters are published; the curves are "
+        "not tabulated."
+    )
+    lesson = Lesson(book, "Burtschell figures", "Stochastic correlation and random factor loadings", source)
+    lesson.section(
+        "The two models", "The paper's rho is a factor loading. A correlation here is always its square."
+    )
+    inputs = lesson.settings(
+        [
+            Setting("Idiosyncratic probability, q", 0.81, PERCENT, "FigureIdiosyncratic"),
+            Setting("Systemic probability, qs", 0.14, PERCENT, "FigureSystemic"),
+            Setting("Correlation", 0.58, PERCENT, "FigureCorrelation"),
+            Setting("Loading l", 0.85, PERCENT),
+            Setting("Loading h", 0.05, PERCENT),
+            Setting("Threshold e", -2, NUMBER),
+        ]
+    )
+    pool = lesson.table(
+        "Pool", [Column("Default probability", PERCENT)], [(0.0296,)], Role.INPUT, "FigurePool"
+    )
+    loadings = '&" "&'.join(map(str, inputs.column(1).cells()[3:]))
+    texts = {
+        "StochasticModel": '="model=stochastic("&FigureIdiosyncratic&" "&FigureSystemic&"); index spread=none"',
+        "LoadingModel": f'="model=rfl("&{loadings}&"); index spread=none"',
+    }
+    for name, text in texts.items():
+        book.define(name, lesson.page.write(lesson.captioned(name), text, Role.NOTE))
+        lesson.at = lesson.at.below(0)
+    lesson.at = lesson.at.below(0)
+    check = _distributions(lesson, pool.body)
+    lesson.section("Figure 2: marginal compound correlation")
+    _curves(
+        lesson, "CDO_MARGINALCORR", STRIKE_AXIS, _STRIKES, PERCENT, "Figure 2: marginal compound correlation"
+    )
+    lesson.section("Figures 3 and 4: local correlation")
+    local = _curves(
+        lesson, "CDO_LOCALCORR", Axis("Factor", "0"), _FACTORS, NUMBER, "Figures 3 and 4: local correlation"
+    )
+    ends = [f"SQRT({local.part(row, 1)})" for row in (0, local.height - 1)]
+    lesson.compare(
+        "Random loading, as a loading", ("Low factor", "High factor"), Pair("", (0.05, 0.85), ends, PERCENT)
+    )
+    lesson.remark(
+        "The paper says only that the ends are close to these. Its threshold of -1.886 for the random "
+        "loading model is the Gaussian one; the model's own, which keeps the default probability, is "
+        "-1.943."
+    )
+    return [check]
+
+
+def _distributions(lesson: Lesson, default_probability: Block) -> Check:
+    lesson.section(
+        "Figure 1: the distribution of the conditional default probability",
+        "The last column is the paper's equation 2.10, in ordinary spreadsheet functions.",
+    )
+    at = lesson.captioned("Probability of no more")
+    grid = table(
+        lesson.page, at.below(0), [Column("Probability", PERCENT)], [(p,) for p in _PROBABILITIES], Role.INPUT
+    )
+    models = headings(
+        lesson.page, grid.beside(0), [Column(name, FINE_PERCENT) for name in _MODELS], len(_PROBABILITIES)
+    )
+    for name, (correlation, options) in _MODELS.items():
+        call = f"=CDO_CONDITIONAL_CDF({_BASIS},{correlation},{grid.body},{options})"
+        array(lesson.page, models[name], call, FINE_PERCENT, f"Figure 1: {name}")
+    lesson.show(at, call)
+    rows = [[_equation_2_10(cell, default_probability)] for cell in grid.body.cells()]
+    closed = lesson.passed(
+        table(lesson.page, models.beside(0), [Column("Equation 2.10", FINE_PERCENT)], rows)
+    )
+    series = [Series(name, grid.body, models[name]) for name in _MODELS]
+    lesson.chart(
+        "Figure 1", Axis("Conditional default probability", "0%"), Axis("Distribution function", "0%"), series
+    )
+    gap = f"SUMPRODUCT(ABS({models['Stochastic']}-{closed.body}))"
+    return Check(
+        "Burtschell: Figure 1 equals equation 2.10 to 1e-6", f"{gap}<1E-6", '"see Figure 1 on its sheet."'
+    )
+
+
+def _equation_2_10(p: Block, f: Block) -> str:
+    q, qs, rho = "FigureIdiosyncratic", "FigureSystemic", "FigureCorrelation"
+    smooth = f"NORMSDIST((SQRT(1-{rho})*NORMSINV(({p}-{q}*{f})/(1-{q}))-NORMSINV({f}))/SQRT({rho}))"
+    return f"=(1-{qs})*IF({p}<={q}*{f},0,IF({p}>=1-{q}+{q}*{f},1,{smooth}))+{qs}*(1-{f})"
+
+
+def _curves(
+    lesson: Lesson, function: str, x: Axis, points: tuple[float, ...], digits: str, title: str
+) -> Block:
+    """The lower root under each model."""
+    grid = lesson.at.part(3, 0, len(points))
+    calls = {
+        name: correlations_of(f"{function}({_BASIS},{correlation},{grid},{options})")
+        for name, (correlation, options) in _MODELS.items()
+    }
+    found = lesson.columns(f"By {x.title.lower()}", [None] * (len(points) + 1), calls, PERCENT)
+    for cell, point in zip(grid.cells(), points, strict=True):
+        lesson.page.write(cell, point, Role.INPUT, digits)
+    lesson.chart(
+        title, x, CORRELATION_AXIS, [Series(name, grid, found.column(i)) for i, name in enumerate(calls)]
+    )
+    return found

@@ -1,0 +1,144 @@
+"""A sheet that reads from top to bottom: captions on the left, and tables beside them."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from xlcdo_workbooks.drawing import columns, tables
+from xlcdo_workbooks.drawing.blocks import Block, Column
+from xlcdo_workbooks.drawing.book import Book
+from xlcdo_workbooks.drawing.charts import Axis, Series, line_chart
+from xlcdo_workbooks.drawing.checks import Check
+from xlcdo_workbooks.drawing.page import Content, Page
+from xlcdo_workbooks.drawing.styles import NUMBER, Role, look
+from xlcdo_workbooks.drawing.tables import Setting
+
+QUOTE_COLUMNS = (columns.ATTACH, columns.DETACH, columns.UPFRONT, columns.SPREAD)
+_WIDTHS = (230, *[108] * 10)
+
+
+class Pair(NamedTuple):
+    """Published figures, with the cells or formulas that compute them, or one formula that spills all."""
+
+    label: str
+    published: Sequence[Content]
+    computed: Sequence[object] | str
+    number_format: str | Sequence[str]
+
+
+class Compared(NamedTuple):
+    published: Block
+    computed: Block
+    difference: Block
+
+    def within(self, label: str, tolerance: str) -> Check:
+        near = f"SUMPRODUCT(--(ABS({self.difference})<={tolerance}))={self.difference.width}"
+        return Check(label, near, f'"see row "&ROW({self.difference.part(0, 0)})&" of its sheet."')
+
+
+def tranche_names(strikes: Sequence[float]) -> list[str]:
+    return [f"{100 * attach:g}-{100 * detach:g}%" for attach, detach in pairwise(strikes)]
+
+
+def correlations_of(call: str, column: int = 2) -> str:
+    """One column of a table in which a quote may rightly have no solution."""
+    return f'=IFERROR(INDEX({call},0,{column}),"none")'
+
+
+class Lesson:
+    def __init__(self, book: Book, sheet: str, title: str, source: str) -> None:
+        self.page = Page(book, sheet, title, source, _WIDTHS)
+        self.at = self.page.at("B5")
+
+    def section(self, title: str, text: str = "") -> None:
+        self.at = self.page.section(self.at, title)
+        if text:
+            self.at = self.page.paragraph(self.at, text).below(0)
+
+    def remark(self, text: str) -> None:
+        """It closes up to the table above."""
+        self.at = self.page.paragraph(self.at.part(-1, 0), text).below()
+
+    def settings(self, rows: Sequence[Setting], name: str = "") -> Block:
+        block = tables.settings(self.page, self.at, rows, name)
+        for index, row in enumerate(rows):
+            if "CDO_" in str(row.value):
+                self.show(block.part(index, 3), str(row.value))
+        return self.passed(block)
+
+    def table(
+        self,
+        caption: str,
+        layout: Sequence[Column],
+        rows: Sequence[Sequence[Content]],
+        role: Role = Role.RESULT,
+        name: str = "",
+    ) -> Block:
+        return self.passed(tables.table(self.page, self.captioned(caption), layout, rows, role, name=name))
+
+    def call(self, caption: str, formula: str, layout: Sequence[Column], rows: int, name: str = "") -> Block:
+        at = self.show(self.captioned(caption), formula).below(0)
+        watch = f"{self.page.name}: {caption}"
+        return self.passed(tables.result(self.page, at, formula, layout, rows, name, watch))
+
+    def columns(
+        self, caption: str, labels: Sequence[Content], formulas: dict[str, str], number_format: str
+    ) -> Block:
+        """A column for each formula. With a first label of None, each spills a heading of its own."""
+        at = self.show(self.captioned(caption), next(iter(formulas.values()))).below(0)
+        layout = [Column(heading, number_format) for heading in formulas]
+        block = tables.headings(self.page, at, layout, len(labels))
+        for row, label in enumerate(labels, 1):
+            self.page.write(block.part(row, -1), label, Role.LABEL, align="right")
+        plain = [[look(Role.RESULT, number_format)]]
+        first = [[look(Role.NOTE, number_format)]] if labels[0] is None else plain
+        for heading, formula in formulas.items():
+            self.page.spill(block[heading], formula, first + plain * (len(labels) - 1))
+        self.page.book.watched[f"{self.page.name}: {caption}"] = block.body
+        self.passed(block)
+        skipped = int(labels[0] is None)
+        return block.part(1 + skipped, 0, len(labels) - skipped, block.width)
+
+    def compare(self, caption: str, headings: Sequence[str], *pairs: Pair) -> list[Compared]:
+        layout = [Column(caption), *(Column(heading, NUMBER) for heading in headings)]
+        block = tables.headings(self.page, self.at, layout, 3 * len(pairs))
+        self.passed(block)
+        return [
+            self._pair(block.part(1 + 3 * index, 1, 3, len(headings)), pair)
+            for index, pair in enumerate(pairs)
+        ]
+
+    def chart(self, title: str, x: Axis, y: Axis, series: Sequence[Series]) -> None:
+        line_chart(self.page, self.passed(self.at.part(0, 1, 15, 7)), title, x, y, series)
+
+    def show(self, cell: Block, formula: str) -> Block:
+        return self.page.write(cell, self.page.local(formula), Role.FORMULA)
+
+    def captioned(self, caption: str) -> Block:
+        return self.page.write(self.at, caption, Role.LABEL, bold=True, bottom=0).beside(0)
+
+    def passed(self, block: Block) -> Block:
+        """Move on, to beneath the block."""
+        self.at = self.at.part(block.bottom + 2 - self.at.top, 0)
+        return block
+
+    def _pair(self, block: Block, pair: Pair) -> Compared:
+        page, rows = self.page, Compared(*map(block.row, range(3)))
+        digits = (
+            [pair.number_format] * block.width if isinstance(pair.number_format, str) else pair.number_format
+        )
+        page.write(
+            block.part(0, -1), f"{pair.label}, published" if pair.label else "Published", Role.PUBLISHED
+        )
+        page.write(block.part(1, -1), "Computed", Role.LABEL)
+        page.write(block.part(2, -1), "Difference", Role.NOTE, indent=1)
+        for index, (published, own) in enumerate(zip(pair.published, digits, strict=True)):
+            theirs, ours, difference = block.column(index).cells()
+            page.write(theirs, published, Role.PUBLISHED, own)
+            page.write(difference, f'=IF(COUNT({theirs},{ours})=2,{ours}-{theirs},"")', Role.NOTE, own)
+            if not isinstance(pair.computed, str):
+                page.write(ours, f"={pair.computed[index]}", Role.RESULT, own)
+        if isinstance(pair.computed, str):
+            page.spill(rows.computed, pair.computed, [[look(Role.RESULT, own) for own in digits]])
+            self.show(rows.computed.beside(0), pair.computed)
+        return rows
