@@ -19,7 +19,8 @@ from xlcdo.numerics.tables import NORMAL, TailTable
 
 _SHARP = 0.0316  # a scale this small against the loading would take too many equal steps
 _ANCHORS = 12
-_MAX_KINKS = 160  # for each level; in a larger pool, one name's kink is too small to matter
+_KINKS_A_STRIDE = 160  # for each level: all of the first so many kinks count, then every other, and so on
+_LIGHT_GAP = 2e-3  # the factor's mass between two kinks that one panel can take
 _FACTOR_TAILS = ndtr(-np.arange(-6.75, 7.6, 0.75))
 _ONE_SIDED_TAILS = ndtr(-np.array([-4.5, -3, -2, -1, 0, 0.8, 1.5, 2.1, 2.7, 3.3, 3.9, 4.6, 5.4, 6.3]))
 _POWERS = 3.0 ** np.arange(-200, 2)
@@ -44,7 +45,14 @@ class Thresholds:
 
     @property
     def kinks(self) -> Floats:
-        return self.ordered[:, :: -math.ceil(len(self.counts) / _MAX_KINKS)]
+        """Thinned among the high ranks of a large pool, where the factor has little mass between two."""
+        levels, groups, _ = self.values.shape
+        if groups <= _KINKS_A_STRIDE:
+            return self.ordered
+        ranks = np.arange(levels * groups)
+        is_kept = ranks % (1 + ranks // (levels * _KINKS_A_STRIDE)) == 0
+        is_kept[-1] = True
+        return self.ordered[:, is_kept]
 
     @cached_property
     def anchors(self) -> Floats:
@@ -84,13 +92,17 @@ def factor_nodes(
     ladders = [_shock_ladder(link, thresholds, names * fineness**2) for link in links if not link.is_step]
     is_small = len(thresholds.counts) <= 12
     if regime.factor.symmetric:
+        is_normal = all(law is NORMAL for law in (regime.factor, *(link.shock for link in links)))
         rungs = regime.factor.rough_inverse(_FACTOR_TAILS)
-        cells = [_cells_near(link, each) for link in links for each in sets]
+        cells = [_cells_near(link, each, fineness) for link in links for each in sets]
         edges = np.concatenate([np.tile(rungs, (columns, 1)), *ladders, *cells], axis=1)
-        return panels(regime.factor, edges, regime.bounds, cut, order=5 if is_small else 4)
+        return panels(regime.factor, edges, regime.bounds, cut, order=4 + is_small + (not is_normal))
     (link,) = links
     kinks = np.concatenate([link.stress_at(each.kinks, link.shock.start) for each in sets], axis=1)
     edges = np.concatenate([kinks, _one_sided_ladder(regime.factor, kinks.min(axis=1)), *ladders], axis=1)
+    if len(thresholds.counts) > 1:
+        is_delicate = moved is not None or fineness > 2
+        edges = np.concatenate([edges, _approaches(regime.factor, link, thresholds, is_delicate)], axis=1)
     order = (5 if is_small else 4) + (moved is not None)
     cut = np.minimum(cut, kinks.max(axis=1))
     return panels(regime.factor, edges, regime.bounds, cut, order, kinks=kinks.shape[1])
@@ -128,15 +140,16 @@ def _shock_ladder(link: Link, thresholds: Thresholds, names: float) -> Floats:
     return stresses.reshape(columns, -1)
 
 
-def _cells_near(link: Link, thresholds: Thresholds) -> Floats:
+def _cells_near(link: Link, thresholds: Thresholds, fineness: float) -> Floats:
     """The edges of a fixed grid around each name's own turn, which the thinned ladder can step over."""
     if link.is_step:
         return link.stress_at(thresholds.ordered, 0.0)
     if len(thresholds.counts) == 1:
-        return np.empty((len(thresholds.kinks), 0))
-    cell = 1.5 * link.scale / link.loading
-    nearest = (link.stress_at(thresholds.kinks, 0.0) / cell).round()
-    return ((nearest[:, :, None] + np.arange(-3, 4)) * cell).reshape(len(nearest), -1)
+        return np.empty((len(thresholds.ordered), 0))
+    cell = 2.2 * float(link.shock.rough_inverse(0.25)) * link.scale / link.loading / fineness
+    reach = math.ceil(3 * fineness)
+    nearest = (link.stress_at(thresholds.ordered, 0.0) / cell).round()
+    return ((nearest[:, :, None] + np.arange(-reach, reach + 1)) * cell).reshape(len(nearest), -1)
 
 
 def _one_sided_ladder(factor: TailTable, first_kinks: Floats) -> Floats:
@@ -148,3 +161,24 @@ def _one_sided_ladder(factor: TailTable, first_kinks: Floats) -> Floats:
     rungs = [strides, np.maximum(powers, strides[:, -1:]), np.maximum(quantiles, strides[:, 2:3])]
     edges: Floats = factor.start + np.concatenate(rungs, axis=1)
     return edges
+
+
+def _approaches(factor: TailTable, link: Link, thresholds: Thresholds, is_delicate: bool) -> Floats:
+    """Edges that close in on a kink from below, where the gap before it holds much of the factor's mass.
+
+    The thinned ladder passes over a small cluster of names. As a gap grows lighter its edges slide back to
+    the kink before, and so vanish without a jump.
+    """
+    *turns, foot = link.shock.rough_inverse([0.5, 0.9, 0.99]) - link.shock.start
+    # The panels' rule already suits a shock that piles up at its start, as the gamma does, but not a hump.
+    humped = 1.0 if is_delicate else min(2.5 * foot / (turns[1] + 1e-12), 1.0) ** 2
+    if humped <= _LIGHT_GAP:
+        return np.empty((len(thresholds.ordered), 0))
+    kinks = link.stress_at(thresholds.kinks, link.shock.start)
+    before = np.concatenate([np.minimum(kinks[:, :1], factor.start), kinks[:, :-1]], axis=1)
+    loads = (factor.tail(before) - factor.tail(kinks)) * humped / _LIGHT_GAP
+    is_heavy = (loads > 1).any(axis=0)
+    kinks, before, loads = kinks[:, is_heavy, None], before[:, is_heavy, None], loads[:, is_heavy, None]
+    shares = np.maximum(np.maximum(loads / [1, 4], 1.0) ** [-1, -3], [0.12, 0.01])
+    distances = np.maximum((kinks - before) * shares, link.scale / link.loading * np.array(turns))
+    return np.where(distances < kinks - before, kinks - distances, before).reshape(len(kinks), -1)

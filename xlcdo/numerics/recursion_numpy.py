@@ -41,7 +41,7 @@ def _start(terms: Terms, counts: Integers, cap: float) -> Floats:
     """The moments (moment, bucket, node) of the sum of `counts` terms of each group, up to the cap."""
     possible = np.where(terms.chances > 0, terms.sizes, np.inf).min(axis=2)
     least = terms.unit or max(float((possible / np.maximum(terms.labels, 1)).min()), 1e-12)
-    top = int(min(max(cap, 0.0) / least, (terms.labels.max(axis=0) * counts).sum()))
+    top = int(min(max(cap, 0.0) / least, (terms.labels.max(axis=0) * terms.counts).sum()))
     state = np.zeros((1 if terms.unit else 3, top + 1, terms.chances.shape[2]))
     state[0, 0] = 1.0
     members = np.arange(len(counts)).repeat(counts)

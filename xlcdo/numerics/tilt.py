@@ -12,7 +12,7 @@ def tilted(prior: Floats, features: Floats, means: Floats) -> Floats | None:
     None if no such distribution was found.
     """
     centred = features - means
-    logs = np.log(prior)
+    logs = np.log(prior, out=np.full(len(prior), -np.inf), where=prior > 0)
 
     def normalised(logs: Floats) -> tuple[Floats, float]:
         masses = np.exp(logs - logs.max())

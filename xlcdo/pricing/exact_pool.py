@@ -1,8 +1,9 @@
 """The loss engine for a pool as it is, name by name."""
 
 import functools
+import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,9 +32,11 @@ class _Groups:
 
 @dataclass(frozen=True, eq=False)
 class ExactPool(Portfolio):
+    _distinctions: Floats | None = None  # (name, anything): parts names that would otherwise be alike
+
     @cached_property
     def _groups(self) -> _Groups:
-        traits = [] if self.traits is None else [self.traits]
+        traits = [each for each in (self.traits, self._distinctions) if each is not None]
         table = np.column_stack([self.weights, self.recoveries, *traits, self.probabilities[:, ::-1]])
         members, of_name = distinct_rows(table)
         counts = np.bincount(of_name)
@@ -98,6 +101,24 @@ class ExactPool(Portfolio):
         losses = self.weights * (1 - self.recoveries)
         return float(losses.mean())
 
+    def _fineness(self, regime: Regime) -> float:
+        """A loss that moves with the factor crosses the strike in kinks, which many unlike names blur."""
+        if self.recovery.losses(self._recoveries) is not None:
+            return 1.0
+        # At a high correlation names default well before they lose, so that chance blurs nothing.
+        shares = [1 / (1 + (link.scale / link.loading) ** 2) for link in regime.moving_links]
+        return min(self._crowding * (1 + 3 * (max([0.7, *shares]) - 0.7)), 4.0)
+
+    @cached_property
+    def _crowding(self) -> float:
+        """One for an index's usual dispersion; more for few names, or if a third of them are nearly alike."""
+        if len(self._groups.counts) <= 12:
+            return 4.0
+        logs = np.sort(np.log(self.probabilities[:, -1] + 1e-12))
+        third = len(logs) // 3
+        width = float((logs[third:] - logs[:-third]).min())
+        return math.pow(max(0.4 / (width + 1e-3), 1.0), 0.4) * math.pow(max(125 / len(logs), 1.0), 0.8)
+
     def _nodes(self, regime: Regime, strike: float, moved: Thresholds | None = None) -> Iterator[Nodes]:
         thresholds, cut = self._thresholds(regime.marginal), None
         if regime.is_plain and (regime.links[0].is_step or not regime.links[0].shock.symmetric):
@@ -106,9 +127,7 @@ class ExactPool(Portfolio):
             ranks = (self._sure_losses < strike).sum(axis=1)
             passed = ordered[np.arange(len(ranks)), np.minimum(ranks, ordered.shape[1] - 1)]
             cut = np.where(ranks < ordered.shape[1], link.stress_at(passed, link.shock.start), np.inf)
-        groups = len(self._groups.counts)
-        # A loss that moves with the factor crosses the strike in kinks, unless unlike names blur them.
-        fineness = 4.0 if groups <= 12 and self.recovery.losses(self._recoveries) is None else 1.0
+        groups, fineness = len(self._groups.counts), self._fineness(regime)
         nodes = factor_nodes(
             regime, thresholds, names=len(self.weights), cut=cut, fineness=fineness, moved=moved
         )
@@ -154,6 +173,12 @@ class ExactPool(Portfolio):
 
     def _changes(self, strike: float, correlation: float | None, moved: Floats | None) -> Writedowns:
         groups, cushion = self._groups, self.notional - strike
+        if (
+            moved is not None
+            and self._distinctions is None
+            and (moved != moved[groups.members[groups.of_name]]).any()
+        ):
+            return replace(self, _distinctions=moved)._changes(strike, correlation, moved)
         loss, recovery = np.zeros((2, len(groups.counts), self.probabilities.shape[1]))
         levels = None if moved is None else self._levels_of(moved)
         realised = (self._weights * (1 - self._recoveries))[None, :, None]

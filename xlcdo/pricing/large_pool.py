@@ -62,10 +62,11 @@ class LargePool(Portfolio):
         levels = shares[:, None] * self.mean_probabilities[-1]
         total = np.zeros(len(targets))
         for regime in self.regimes(correlation):
+            thresholds = regime.marginal.inverse(levels)
             total += regime.chance_below(
-                regime.stress_at(levels, regime.marginal.inverse(levels), steps, targets)
+                regime.stress_at(levels, thresholds, steps, np.maximum(targets, 0.0))
             )
-        return np.where(targets >= steps.sum(axis=0), 1.0, total.clip(0.0, 1.0))
+        return np.where(targets >= steps.sum(axis=0), 1.0, total.clip(0.0, 1.0) * (targets >= 0))
 
     def _solved(
         self,
@@ -99,8 +100,8 @@ class LargePool(Portfolio):
 
     def _changes(self, strike: float, correlation: float | None, moved: Floats | None) -> Writedowns:
         losses = (self.weights * (1 - self.recoveries))[:, None]
-        before = self._writedowns(np.array([strike]), correlation)
         if moved is not None:
+            before = self._writedowns(np.array([strike]), correlation)
             probabilities = self.mean_probabilities + losses * (moved - self.probabilities) / self._exposure
             sizes = np.array(self._exposure), np.array(self.notional)
             after = self._solved(probabilities, *sizes, np.array(strike), correlation)
@@ -109,7 +110,10 @@ class LargePool(Portfolio):
         notionals = np.maximum(self.notional - self.weights[:, None], exposures)
         probabilities = ((self.expected.loss - losses * self.probabilities) / exposures).clip(0.0, 1.0)
         after = self._solved(probabilities, exposures, notionals, strike - losses, correlation)
-        at_once = np.maximum(self.weights[:, None] - losses - (self.notional - strike), 0.0)
-        return Writedowns(
-            after.loss + np.minimum(losses, strike) - before.loss, after.recovery + at_once - before.recovery
-        )
+        recovered = self.weights[:, None] - losses
+        at_once = np.maximum(recovered - (self.notional - strike), 0.0)
+        # As in `writedowns`: the average name does not keep the pool's expected recovery, but the whole does.
+        whole = self.expected.recovery - recovered * self.probabilities
+        recovery = np.where(at_once > 0, whole + at_once, np.minimum(after.recovery, whole))
+        before = self.writedowns(np.array([strike]), correlation)
+        return Writedowns(after.loss + np.minimum(losses, strike) - before.loss, recovery - before.recovery)
