@@ -71,19 +71,26 @@ class _Slope(Row):
     numbers: Cells
 
 
+def tenors_of(days: Sequence[HistoryDay]) -> list[int | None]:
+    """What tells apart a date's maturities: whole years, or 0 if no date has several. None if unknown."""
+    dates = [day.date for day in days if isinstance(day.market, Market)]
+    if len(set(dates)) == len(dates):
+        return [0] * len(days)
+    # Until the next roll, an index of n years has from n - 1/4 to n + 1/4 left.
+    return [
+        max(1, round(day.market.years_to(day.market.maturity))) if isinstance(day.market, Market) else None
+        for day in days
+    ]
+
+
 def regression_table(
     days: Sequence[HistoryDay], gaussian: Iterable[DayResults], other: Iterable[DayResults]
 ) -> Table:
     """A row a tranche. If a date has several maturities, a row for each tranche and tenor."""
-    dates = [day.date for day in days if isinstance(day.market, Market)]
-    by_tenor = len(set(dates)) < len(dates)
+    tenors = tenors_of(days)
     samples: dict[tuple[float, float, float], list[tuple[float, float] | None]] = {}
-    for day, xs, ys in zip(days, gaussian, other, strict=True):
-        tenor = 0
-        if by_tenor and isinstance(day.market, Market):
-            # Until the next roll, an index of n years has from n - 1/4 to n + 1/4 left.
-            tenor = round(day.market.years_to(day.market.maturity))
-        elif by_tenor:
+    for tenor, xs, ys in zip(tenors, gaussian, other, strict=True):
+        if tenor is None:
             continue
         for (quote, x), (_, y) in zip(xs, ys, strict=True):
             if isinstance(quote, Tranche):
@@ -105,7 +112,7 @@ def regression_table(
         [attempt(slope, samples[key]) for key in keys],
         lambda row: row.numbers,
     )
-    if by_tenor:
+    if any(tenors):
         for row, cell in zip(table, ["Tenor", *(f"{key[0]:.0f}Y" for key in keys)], strict=True):
             row.append(cell)
     return table

@@ -1,0 +1,1 @@
+"""The parts of `xlcdo history`: reading the file, sharing out the days, and writing the results."""
