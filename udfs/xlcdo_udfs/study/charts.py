@@ -9,8 +9,8 @@ from xlcdo_workbooks.drawing import styles
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 _PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 _LETTERS = {"name": "Arial", "size": 9, "bold": False, "color": styles.GREY}
-_WIDTH, _ROWS = 620, 17  # of a chart's place, in pixels and in rows
-_ROWS_OF_CHARTS_A_PAGE = 2
+_WIDTH, _ROWS = 620, 19  # of a chart's place, in pixels and in rows
+_ROWS_OF_CHARTS_A_PAGE = 4
 _MOST_MARKED = 40  # points on a line
 _MOST_DATES_SHOWN = 6
 _TOP = 2  # of the data, under a title and the headings
@@ -19,6 +19,7 @@ _TOP = 2  # of the data, under a title and the headings
 def draw_charts(workbook: Any, sheet: Any, data: Any, groups: Iterable[list[Plot]]) -> None:
     """Two charts to a row."""
     sheet.hide_gridlines(2)
+    sheet.fit_to_pages(1, 0)
     sheet.set_default_row(styles.ROW_PIXELS * 0.75)
     sheet.set_column_pixels(0, 1, _WIDTH)
     pairs = [group[start : start + 2] for group in groups for start in range(0, len(group), 2)]
@@ -60,7 +61,9 @@ def _chart(workbook: Any, data: str, left: int, plot: Plot) -> Any:
     chart.set_title({"name": plot.title, "name_font": _LETTERS | {"size": 11, "bold": True}})
     chart.set_x_axis(_axis(plot.x_title) | (_date_scale(plot) if plot.is_by_date else {}))
     grid = {"major_gridlines": {"visible": True, "line": {"color": styles.RULE}}}
-    chart.set_y_axis(_axis(plot.y_title) | grid | ({"num_format": "0.0%"} if plot.is_percent else {}))
+    scale = dict(zip(("min", "max"), plot.y_range, strict=True)) if plot.y_range else {}
+    digits = {"num_format": "0.0%"} if plot.is_percent else {}
+    chart.set_y_axis(_axis(plot.y_title) | grid | scale | digits)
     chart.set_legend({"position": "bottom", "font": _LETTERS})
     chart.set_chartarea({"border": {"color": styles.RULE}})
     chart.set_size({"width": _WIDTH - 10, "height": _ROWS * styles.ROW_PIXELS - 10})

@@ -1,8 +1,9 @@
 """What a study's charts show."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from xlcdo import Tranche
@@ -27,6 +28,7 @@ class Plot:
     series: dict[str, Numbers]
     is_by_date: bool = True
     is_percent: bool = False
+    y_range: tuple[float, float] | None = None
 
 
 def plots_of(findings: Findings) -> Iterator[list[Plot]]:
@@ -71,8 +73,8 @@ class _Tenor:
         self.models = list(findings.results)
 
     def plots(self) -> Iterator[list[Plot]]:
-        yield [self._correlations(model) for model in self.models]
-        yield [self._deltas(model) for model in self.models]
+        yield _on_one_scale([self._correlations(model) for model in self.models], step=0.1)
+        yield _on_one_scale([self._deltas(model) for model in self.models], step=2)
         yield [self._steepness(), *self._hedge_ratio()]
         if self.gaussian is not None:
             yield [self._regression(self.gaussian, strikes) for strikes in self.tranches]
@@ -121,6 +123,13 @@ class _Tenor:
         return Plot(
             title + self.label, "Date", y_title, list(self.dates), _filled(series), is_percent=is_percent
         )
+
+
+def _on_one_scale(plots: list[Plot], step: float) -> list[Plot]:
+    """On a scale of its own, a flat skew would look as steep as its neighbour."""
+    numbers = [y for plot in plots for ys in plot.series.values() for y in ys if y is not None] or [0.0]
+    low, high = math.floor(min(numbers) / step), math.ceil(max(numbers) / step)
+    return [replace(plot, y_range=(low * step, max(high, low + 1) * step)) for plot in plots]
 
 
 def _filled(series: dict[str, Numbers]) -> dict[str, Numbers]:

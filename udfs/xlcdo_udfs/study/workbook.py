@@ -28,14 +28,14 @@ _FORMATS = {
     "R2": styles.FINE_NUMBER,
     "Days": styles.COUNT,
 }
-_NUMBER_PIXELS, _MOST_PIXELS = 110, 760
+_NUMBER_PIXELS, _MOST_PIXELS = 125, 760
 
 
 def write_workbook(findings: Findings, path: Path) -> None:
     # Built in memory, so that the only file is the one asked for.
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        charts = _new_sheet(workbook, "Charts")
+        charts = workbook.add_worksheet("Charts")
         _write_table(workbook, "History", findings.history)
         if findings.regression:
             _write_table(workbook, "Regression", findings.regression)
@@ -44,15 +44,10 @@ def write_workbook(findings: Findings, path: Path) -> None:
     path.write_bytes(content.getvalue())
 
 
-def _new_sheet(workbook: Any, name: str) -> Any:
+def _write_table(workbook: Any, name: str, table: Table) -> None:
     sheet = workbook.add_worksheet(name)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    return sheet
-
-
-def _write_table(workbook: Any, name: str, table: Table) -> None:
-    sheet = _new_sheet(workbook, name)
     sheet.hide_gridlines(2)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
@@ -61,12 +56,13 @@ def _write_table(workbook: Any, name: str, table: Table) -> None:
     for column, (heading, *cells) in enumerate(zip(*table, strict=True)):
         number_format = _FORMATS.get(str(heading), styles.TEXT)
         letters = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
-        pixels = max(_NUMBER_PIXELS, round(letters * styles.LETTER_PIXELS) + 20)
+        pixels = max(_NUMBER_PIXELS, round(letters * styles.LETTER_PIXELS) + 50)
         sheet.set_column_pixels(column, column, min(pixels, _MOST_PIXELS))
-        top = styles.look(styles.Role.HEADING, number_format, align="left" if letters else "center")
+        margin = {} if number_format == styles.TEXT else {"indent": 2}  # room for a filter's button
+        top = styles.look(styles.Role.HEADING, number_format, **margin)
         sheet.write_string(0, column, heading, workbook.add_format(top))
-        wrapping = {"text_wrap": pixels > _MOST_PIXELS}
-        look = workbook.add_format(styles.look(styles.Role.RESULT, number_format, **wrapping))
+        changes = margin | {"text_wrap": pixels > _MOST_PIXELS}
+        look = workbook.add_format(styles.look(styles.Role.RESULT, number_format, **changes))
         for row, cell in enumerate(cells, 1):
             if isinstance(cell, CellError):
                 sheet.write_formula(row, column, f"={cell}", look, str(cell))
