@@ -131,7 +131,7 @@ class _Ladder:
             gap = -residual * (whole.outstanding - self.pricer.net_strike(nodes[-2])) / whole.annuity
             if abs(gap) > max(BP, _INDEX_TOLERANCE * whole.protection / whole.annuity):
                 side = "more" if gap > 0 else "less"
-                yield f"with the quote up to 100%, the tranches pay {abs(gap) / BP:.1f} bp {side} than the index"
+                yield f"with the 100% quote, the tranches pay {abs(gap) / BP:.1f} bp {side} than the index"
 
 
 def _ranges(strikes: Floats, fails: Flags) -> str:
