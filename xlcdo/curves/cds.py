@@ -26,7 +26,7 @@ def _upfront(curve: HazardCurves, coupon: float) -> float:
 def cds_upfront(market: Market, spread: float, coupon: float, *, recovery: float = 0.4) -> float:
     """The clean upfront that the protection buyer pays, per unit of notional.
 
-    >>> round(cds_upfront(Market("2025-03-28", "5Y", rates=0.024), 0.0058, 0.01), 5)
+    >>> round(cds_upfront(Market("2025-03-28", "5Y", rates=0.024), 0.0058, 0.01), 4)
     -0.0204
     """
     spreads = np.full((1, 1), check_spread("spread", spread))

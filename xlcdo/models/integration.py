@@ -19,7 +19,7 @@ from xlcdo.numerics.tables import NORMAL, TailTable
 
 _SHARP = 0.0316  # a scale this small against the loading would take too many equal steps
 _ANCHORS = 12
-_KINKS_A_STRIDE = 160  # for each level: all of the first so many kinks count, then every other, and so on
+_MAX_KINKS = 260  # for each level
 _LIGHT_GAP = 2e-3  # the factor's mass between two kinks that one panel can take
 _FACTOR_TAILS = ndtr(-np.arange(-6.75, 7.6, 0.75))
 _ONE_SIDED_TAILS = ndtr(-np.array([-4.5, -3, -2, -1, 0, 0.8, 1.5, 2.1, 2.7, 3.3, 3.9, 4.6, 5.4, 6.3]))
@@ -47,12 +47,10 @@ class Thresholds:
     def kinks(self) -> Floats:
         """Thinned among the high ranks of a large pool, where the factor has little mass between two."""
         levels, groups, _ = self.values.shape
-        if groups <= _KINKS_A_STRIDE:
+        if groups <= _MAX_KINKS:
             return self.ordered
-        ranks = np.arange(levels * groups)
-        is_kept = ranks % (1 + ranks // (levels * _KINKS_A_STRIDE)) == 0
-        is_kept[-1] = True
-        return self.ordered[:, is_kept]
+        ranks = np.linspace(0.0, 1.0, levels * _MAX_KINKS) ** 2 * (levels * groups - 1)
+        return self.ordered[:, np.unique(ranks.round().astype(int))]
 
     @cached_property
     def anchors(self) -> Floats:
@@ -96,7 +94,8 @@ def factor_nodes(
         rungs = regime.factor.rough_inverse(_FACTOR_TAILS)
         cells = [_cells_near(link, each, fineness) for link in links for each in sets]
         edges = np.concatenate([np.tile(rungs, (columns, 1)), *ladders, *cells], axis=1)
-        return panels(regime.factor, edges, regime.bounds, cut, order=4 + is_small + (not is_normal))
+        order = (5 if is_normal else 6) if is_small else 4
+        return panels(regime.factor, edges, regime.bounds, cut, order)
     (link,) = links
     kinks = np.concatenate([link.stress_at(each.kinks, link.shock.start) for each in sets], axis=1)
     edges = np.concatenate([kinks, _one_sided_ladder(regime.factor, kinks.min(axis=1)), *ladders], axis=1)

@@ -16,6 +16,7 @@ _capped_means = recursion.capped_means if compiled.AVAILABLE else recursion_nump
 _capped_changes = recursion.capped_changes if compiled.AVAILABLE else recursion_numpy.capped_changes
 _EXACT_UNITS, _BUCKETS = 2600, 750  # over all the terms; a large pool gets a few for each term
 _MAX_ODD_SUMS = 256
+_FEW_ODD_SUMS = 16  # for which a recursion each is cheap; with more, buckets give the changes
 
 
 def common_unit(sizes: Floats, smallest: float) -> float | None:
@@ -84,7 +85,7 @@ class Lattice:
         is_odd = kinds != np.bincount(kinds, counts).argmax()
         usual = common_unit(sizes[:, ~is_odd], smallest) if sizes[:, ~is_odd].any() else None
         if usual and (unit is None or usual > 1.5 * unit):
-            odd = OddTerms.listed(sizes, counts, is_odd, _MAX_ODD_SUMS if unit is None else 16)
+            odd = OddTerms.listed(sizes, counts, is_odd, _MAX_ODD_SUMS if unit is None else _FEW_ODD_SUMS)
             if odd is not None:
                 return cls(_labels(sizes, usual), counts, usual, True, odd)
         if unit:
@@ -118,7 +119,24 @@ class Lattice:
         self, chances: Floats, sizes: Floats, other: tuple[Floats, Floats], cap: float, needs: Floats
     ) -> Floats:
         """The change in that mean when one term of a group takes `other` chances and sizes."""
-        return _capped_changes(self._terms(chances, sizes), *other, cap, needs)
+        if self.odd is None or len(self.odd.sums) > _FEW_ODD_SUMS:
+            return _capped_changes(self._terms(chances, sizes), *other, cap, needs)
+        changes, is_usual = np.zeros(chances.shape[1:]), ~self.odd.is_odd
+        usual = [part.compress(is_usual, axis=1) for part in (chances, sizes, *other)]
+        terms = Terms(
+            usual[0], usual[1], self.labels.compress(is_usual, axis=1), self.counts[is_usual], self.unit
+        )
+        for total, chance in zip(self.odd.sums, self.odd.chances(chances), strict=True):
+            if total < cap:
+                changes[is_usual] += chance * _capped_changes(terms, usual[2], usual[3], cap - total, needs)
+        for group in np.flatnonzero(self.odd.is_odd):
+            counts = self.counts - (np.arange(len(self.counts)) == group)
+            odd = OddTerms.listed(sizes[..., 0], counts, self.odd.is_odd, _MAX_ODD_SUMS)
+            steps = np.concatenate([[0.0], other[1][:, group, 0], sizes[:, group, 0]])
+            rest = replace(self, counts=counts, odd=odd).capped_means(chances, sizes, cap - steps, needs)
+            gains = steps[1:, None] + rest[1:] - rest[0]
+            changes[group] = (np.concatenate([other[0][:, group], -chances[:, group]]) * gains).sum(axis=0)
+        return changes
 
 
 def _labels(sizes: Floats, unit: float) -> Integers:

@@ -101,11 +101,13 @@ class ExactPool(Portfolio):
         losses = self.weights * (1 - self.recoveries)
         return float(losses.mean())
 
-    def _fineness(self, regime: Regime) -> float:
+    def _fineness(self, regime: Regime, correlation: float | None) -> float:
         """A loss that moves with the factor crosses the strike in kinks, which many unlike names blur."""
         if self.recovery.losses(self._recoveries) is not None:
             return 1.0
         # At a high correlation names default well before they lose, so that chance blurs nothing.
+        if not regime.factor.symmetric:
+            return min(self._crowding, 4.0) * (1 + 7 * max((correlation or 0.0) - 0.7, 0.0))
         shares = [1 / (1 + (link.scale / link.loading) ** 2) for link in regime.moving_links]
         return min(self._crowding * (1 + 3 * (max([0.7, *shares]) - 0.7)), 4.0)
 
@@ -119,7 +121,9 @@ class ExactPool(Portfolio):
         width = float((logs[third:] - logs[:-third]).min())
         return math.pow(max(0.4 / (width + 1e-3), 1.0), 0.4) * math.pow(max(125 / len(logs), 1.0), 0.8)
 
-    def _nodes(self, regime: Regime, strike: float, moved: Thresholds | None = None) -> Iterator[Nodes]:
+    def _nodes(
+        self, regime: Regime, correlation: float | None, strike: float, moved: Thresholds | None = None
+    ) -> Iterator[Nodes]:
         thresholds, cut = self._thresholds(regime.marginal), None
         if regime.is_plain and (regime.links[0].is_step or not regime.links[0].shock.symmetric):
             # A name is sure to default once the stress passes its threshold, and enough fill the tranche.
@@ -127,7 +131,7 @@ class ExactPool(Portfolio):
             ranks = (self._sure_losses < strike).sum(axis=1)
             passed = ordered[np.arange(len(ranks)), np.minimum(ranks, ordered.shape[1] - 1)]
             cut = np.where(ranks < ordered.shape[1], link.stress_at(passed, link.shock.start), np.inf)
-        groups, fineness = len(self._groups.counts), self._fineness(regime)
+        groups, fineness = len(self._groups.counts), self._fineness(regime, correlation)
         nodes = factor_nodes(
             regime, thresholds, names=len(self.weights), cut=cut, fineness=fineness, moved=moved
         )
@@ -156,7 +160,7 @@ class ExactPool(Portfolio):
         cushions = np.append(self.notional - strikes[is_reached], 2.0)
         from_above = np.zeros((len(cushions) - 1, loss.shape[1]))
         for regime in self._regimes(correlation):
-            for nodes in self._nodes(regime, strikes.max()):
+            for nodes in self._nodes(regime, correlation, strikes.max()):
                 chances, losses = self._outcomes(
                     regime, self._levels, self._thresholds(regime.marginal), nodes
                 )
@@ -184,7 +188,7 @@ class ExactPool(Portfolio):
         realised = (self._weights * (1 - self._recoveries))[None, :, None]
         for regime in self._regimes(correlation):
             shifted = None if levels is None else Thresholds(regime.marginal.inverse(levels), groups.counts)
-            for nodes in self._nodes(regime, strike + self._weights.max(), shifted):
+            for nodes in self._nodes(regime, correlation, strike + self._weights.max(), shifted):
                 chances, losses = self._outcomes(
                     regime, self._levels, self._thresholds(regime.marginal), nodes
                 )

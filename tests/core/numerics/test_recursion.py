@@ -33,6 +33,15 @@ def one_by_one(terms):
     return terms.chances.repeat(terms.counts, axis=1), terms.sizes.repeat(terms.counts, axis=1)
 
 
+def enumerated_changes(terms, other, cap):
+    afters = []
+    for group, term in enumerate(terms.counts.cumsum() - 1):
+        chances, sizes = one_by_one(terms)
+        chances[:, term], sizes[:, term] = other[0][:, group], other[1][:, group]
+        afters.append(enumerated_capped_means(chances, sizes, [cap])[0])
+    return np.array(afters) - enumerated_capped_means(*one_by_one(terms), [cap])
+
+
 SMALL = {
     "one term": ([[2]], [1]),
     "binomial": ([[1]], [8]),
@@ -57,12 +66,7 @@ def test_changes_equal_enumeration_with_one_term_replaced(module, labels, counts
     terms, cap = terms_of(labels, counts), 0.27
     other = random_chances(*terms.labels.shape, seed=1)[..., ::-1].copy(), terms.sizes * 1.3
     changes = module.capped_changes(terms, *other, cap, NEEDS)
-    before = enumerated_capped_means(*one_by_one(terms), [cap])[0]
-    for group, term in enumerate(terms.counts.cumsum() - 1):
-        chances, sizes = one_by_one(terms)
-        chances[:, term], sizes[:, term] = other[0][:, group], other[1][:, group]
-        after = enumerated_capped_means(chances, sizes, [cap])[0]
-        assert changes[group] == pytest.approx(after - before, abs=ROUNDING)
+    assert changes == pytest.approx(enumerated_changes(terms, other, cap), abs=ROUNDING)
 
 
 @both_recursions
@@ -117,6 +121,15 @@ def test_a_lattice_is_exact_with_or_without_odd_terms(sizes, counts, has_odd_ter
     each = chances.repeat(counts, axis=1), sizes.repeat(counts, axis=1)[..., None]
     found = lattice.capped_means(chances, sizes[..., None], CAPS, NEEDS)
     assert found == pytest.approx(enumerated_capped_means(*each, CAPS), abs=ROUNDING)
+
+
+@pytest.mark.parametrize("cap", [0.05, 0.27])
+def test_changes_are_exact_with_a_few_odd_terms(cap):
+    sizes, counts = np.array([[0.06, 0.068631, 0.06, 0.07123]]), np.array([5, 2, 1, 1])
+    terms = Terms(random_chances(1, 4), sizes[..., None], None, counts, None)
+    other = random_chances(1, 4, seed=1), terms.sizes * 1.3
+    changes = Lattice.for_sizes(sizes, counts).capped_changes(terms.chances, terms.sizes, other, cap, NEEDS)
+    assert changes == pytest.approx(enumerated_changes(terms, other, cap), abs=ROUNDING)
 
 
 def test_buckets_keep_the_mean_and_come_close_to_enumeration():

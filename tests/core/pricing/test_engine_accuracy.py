@@ -25,7 +25,7 @@ COPULAS = {
 POOLS = {
     "equal": np.full(125, 0.045),
     "dispersed": dispersed(125),
-    "large": dispersed(250),
+    "large": dispersed(300),
     "five wide": np.repeat([0.02, 0.4], [120, 5]),
     "three clusters": np.repeat([0.01, 0.08, 0.45], [80, 39, 6]),
 }
@@ -75,7 +75,9 @@ def test_both_ends_of_an_unequal_pool_against_enumeration(model, recoveries, not
     assert by_tranche(found, strikes) == pytest.approx(by_tranche(expected, strikes), **target)
 
 
-@pytest.mark.parametrize(("model", "correlation"), [("gaussian", 0.3), ("gaussian", 0.9), ("gamma", 0.6)])
+@pytest.mark.parametrize(
+    ("model", "correlation"), [("gaussian", 0.3), ("gaussian", 0.9), ("gamma", 0.6), ("gamma", 0.9)]
+)
 def test_markdown_on_two_clusters_against_a_double_binomial(model, correlation):
     copula, probabilities, counts = COPULAS[model][0](correlation), np.array([0.03, 0.3]), (40, 8)
     factors, masses = copula.rule(np.append(probabilities, 0.6 * probabilities))
