@@ -30,7 +30,7 @@ def draw_desk(desk: Desk, path: Path) -> None:
         draw_bespoke(book, desk)
         draw_book(book, desk)
         draw_scenarios(book)
-        draw_fit(book, desk)
+        draw_fit(book, desk, prices)
         draw_structures(book)
         draw_desk_checks(book, prices, arbitrage)
         draw_notes(book, desk)

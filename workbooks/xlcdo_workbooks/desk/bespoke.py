@@ -3,12 +3,13 @@
 from xlcdo.choices import MappingMethod
 from xlcdo_workbooks.desk.indices import SWITCH, Desk
 from xlcdo_workbooks.desk.pool import draw_names
+from xlcdo_workbooks.desk.rows import picked
 from xlcdo_workbooks.drawing import columns
 from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.book import Book
 from xlcdo_workbooks.drawing.charts import Axis, Series, column_chart
 from xlcdo_workbooks.drawing.page import GAP, Page
-from xlcdo_workbooks.drawing.styles import DATE, FINE_PERCENT, NUMBER, PERCENT, Role
+from xlcdo_workbooks.drawing.styles import DATE, FINE_PERCENT, HIGHLIGHT, NUMBER, PERCENT, Role
 from xlcdo_workbooks.drawing.tables import Setting, result, settings, table
 from xlcdo_workbooks.generated import generated_names
 
@@ -37,11 +38,15 @@ def draw_bespoke(book: Book, desk: Desk) -> None:
     inputs = settings(page, page.section(page.at("B5"), "Settings"), choices)
     page.note(inputs.below(0), "When off, only the Desk sheet's mapping is priced, which is quicker.")
     workings = Page(
-        book, "Mappings", "Workings of the Bespoke sheet", note, [*[84] * 3, 230, GAP, *[84] * 9, 150]
+        book,
+        "Mappings",
+        "Workings of the Bespoke sheet",
+        note,
+        [64, 84, 84, 180, GAP, 60, 60, *[84] * 3, 106, 98, 76, 76, 150],
     )
     rows = [_mapped(workings, workings.at(f"B{5 + 5 * i}"), method) for i, method in enumerate(MappingMethod)]
     summary = table(page, page.section(inputs.below(2), "By mapping"), _SUMMARY, rows, name="BespokePrices")
-    page.colour(summary.body, "ok", f"=${page.relative(summary.body)}=Mapping")
+    page.restyle(summary.body, HIGHLIGHT, f"=${page.relative(summary.body)}=Mapping")
     column_chart(
         page,
         summary.below().part(0, 0, 13, summary.width),
@@ -64,5 +69,8 @@ def _mapped(page: Page, at: Block, method: MappingMethod) -> list[str]:
     skew = result(page, at.below(0), formula, columns.MAPCORR, 2, watch=f"Bespoke correlations: {method}")
     formula = f'=IF({wanted},CDO_PRICE(Market,BespokePool,BespokeTranche,{skew},{options}),"")'
     price = result(page, skew.beside(), formula, columns.UNIT_PRICE, 1, watch=f"Bespoke price: {method}")
-    cells = [*skew["Index strike"].cells(), *skew["Correlation"].cells(), price["Spread"], price["Upfront"]]
-    return [method.value, *(f'=IF({cell}="","",{cell})' for cell in cells)]
+    cells = [
+        *(picked(skew, cell) for cell in (*skew["Index strike"].cells(), *skew["Correlation"].cells())),
+        *(picked(price, price[heading]) for heading in ("Spread", "Upfront")),
+    ]
+    return [method.value, *(f"={cell}" for cell in cells)]

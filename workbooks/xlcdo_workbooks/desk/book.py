@@ -6,11 +6,14 @@ from xlcdo_workbooks.drawing import columns
 from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.book import Book
 from xlcdo_workbooks.drawing.page import Page
-from xlcdo_workbooks.drawing.styles import MONEY, Role
+from xlcdo_workbooks.drawing.styles import HIGHLIGHT, MONEY, Role
 from xlcdo_workbooks.drawing.tables import result, table
 
-_TERMS = (columns.ATTACH, columns.DETACH, columns.COUPON, NOTIONAL, SIDE, columns.NAME)
-_RISK_NOTE = "CS01 and IR01 are for 1 bp, Corr01 and Rec01 for one point, and Theta for a day."
+_TERMS = (columns.ATTACH, columns.DETACH, columns.COUPON, NOTIONAL, SIDE, columns.NAME, columns.UPFRONT)
+_RISK_NOTE = (
+    "Hedge notional is index protection to buy. "
+    "CS01 and IR01 are for 1 bp, Corr01 and Rec01 for one point, and Theta for a day."
+)
 
 
 def draw_book(book: Book, desk: Desk) -> None:
@@ -29,32 +32,42 @@ def draw_book(book: Book, desk: Desk) -> None:
     at = page.section(page.at("B5"), "Risk")
     formula = "=CDO_RISK(Market,Pool,Positions,Skew)"
     risk = result(page, at, formula, columns.RISK, POSITION_ROOM + 1, "Risk", "Book risk")
-    page.colour(risk.body, "ok", f'=${page.relative(risk.body)}="Total"')
+    page.restyle(risk.body, HIGHLIGHT, f'=${page.relative(risk.body)}="Total"')
     page.note(page.at("D5"), _RISK_NOTE)
     at = page.section(risk.below(), "Positions")
     held = table(page, at, _TERMS, positions, Role.INPUT, room=POSITION_ROOM, name="Positions")
-    _draw_name_deltas(book, desk, held)
-    _draw_jumps(book, desk)
+    page.note(at.part(-1, 2), "Give the Upfront that was traded, and MTM is the gain since.")
+    _draw_name_deltas(book, desk, risk)
+    names, jumps = _draw_jumps(book, desk)
+    least = (
+        f"IF(COUNT({jumps})=0,{names.part(-1, 0)}+0,MIN({jumps}))"  # with no numbers, an error and not zero
+    )
+    worst = [f"={least}", f"=INDEX({names},MATCH({least},{jumps},0))"]
+    at = page.section(held.beside().part(-1, 0), "Worst jump to default")
+    table(page, at, [Column("Gain or loss", MONEY), columns.NAME], [worst], name="WorstJump")
 
 
-def _draw_name_deltas(book: Book, desk: Desk, positions: Block) -> None:
+def _draw_name_deltas(book: Book, desk: Desk, risk: Block) -> None:
     note = (
-        "The CDS notional that hedges one unit of each position on the Book sheet. The names are the Pool's."
+        "For each name of the Pool, the CDS notional that hedges one unit of a position, and the protection "
+        "to buy to hedge the Book sheet."
     )
     page, deltas = _by_name(book, "Name deltas", note, "CDO_NAME_DELTAS", "NameDeltas", "0.0000")
-    page.note(deltas.part(-1, 0), "Protection bought")
+    page.note(deltas.part(-1, 0), "Tranche protection sold")
     sizes = deltas.part(-1, 1, width=POSITION_ROOM)
-    for cell, size, side in zip(
-        sizes.cells(), *(positions[c].cells() for c in ("Notional", "Side")), strict=True
+    # From the risk table, whose rows are these columns however the positions were typed.
+    for cell, hedge, delta in zip(
+        sizes.cells(), risk["Hedge notional"].cells(), risk["Delta"].cells(), strict=False
     ):
-        page.write(cell, f'=IF({size}="","",IF({side}="sell",-1,1)*{size})', Role.NOTE, MONEY)
-    _totals(page, deltas, f"Book hedge ({desk.currency})", f"SUMPRODUCT({{}},{sizes})")
+        page.write(cell, f'=IF({delta}="","",IF({delta}=0,0,{hedge}/{delta}))', Role.NOTE, MONEY)
+    book.define("NameHedges", _totals(page, deltas, f"To buy ({desk.currency})", f"SUMPRODUCT({{}},{sizes})"))
 
 
-def _draw_jumps(book: Book, desk: Desk) -> None:
+def _draw_jumps(book: Book, desk: Desk) -> tuple[Block, Block]:
+    """Returns the names, and the whole book's jumps."""
     note = f"The Book sheet's gain or loss, in {desk.currency}, if a name of the Pool defaults now."
     page, jumps = _by_name(book, "Jump to default", note, "CDO_JTD", "Jumps", MONEY)
-    _totals(page, jumps, f"Book ({desk.currency})", "SUM({})")
+    return jumps["Name"], _totals(page, jumps, f"Book ({desk.currency})", "SUM({})")
 
 
 def _by_name(book: Book, sheet: str, note: str, function: str, name: str, digits: str) -> tuple[Page, Block]:
@@ -66,8 +79,8 @@ def _by_name(book: Book, sheet: str, note: str, function: str, name: str, digits
     return page, block
 
 
-def _totals(page: Page, block: Block, heading: str, total: str) -> None:
+def _totals(page: Page, block: Block, heading: str, total: str) -> Block:
     """To the left of the names, since the table's right edge moves with the number of positions."""
     rows = (block.part(row, 1, width=POSITION_ROOM) for row in range(1, block.height))
     formulas = [[f'=IF(COUNT({row})=0,"",{total.format(row)})'] for row in rows]
-    table(page, block.part(0, -1), [Column(heading, MONEY)], formulas)
+    return table(page, block.part(0, -1), [Column(heading, MONEY)], formulas).body

@@ -10,19 +10,19 @@ _REPRICING = (
 
 
 def draw_desk_checks(book: Book, prices: Block, arbitrage: Block) -> None:
-    detaches = prices["Detach"]
-    values = f"IF(ISNUMBER({detaches}),IF({detaches}<1,{prices['MTM']},0),0)"
-    mispricing = f"MAX(MAX({values}),-MIN({values}))"
+    values = prices["MTM"]
+    mispricing = (
+        f"SQRT(ABS(SUMSQ({values})-SUMIF({prices['Detach']},1,{values})^2))"  # but for the top tranche
+    )
     failed = f'MATCH("fail",{arbitrage["Result"]},0)'
     checks = [
         Check("The skew reprices its quotes", f"{mispricing}<{_REPRICING}", '"see MTM on the Pricer sheet."'),
         Check(
             "Arbitrage",
             f'COUNTIF({arbitrage["Result"]},"fail")=0',
-            f'"the test of \'"&INDEX({arbitrage["Check"]},{failed})&"\' fails: "&INDEX({arbitrage["Where"]},{failed})',
+            f'INDEX({arbitrage["Check"]},{failed})&"? No: "&INDEX({arbitrage["Where"]},{failed})&"."',
             "warn",
         ),
     ]
-    draw_checks(
-        book, checks, "Every sheet calculates, the skew reprices its quotes, and it holds no arbitrage."
-    )
+    all_well = "Every sheet calculates, the skew reprices its quotes, and it holds no arbitrage."
+    draw_checks(book, checks, all_well, asides=("Models", "Mappings"))

@@ -1,13 +1,15 @@
-"""One model for the whole skew, and its loss distribution."""
+"""One model for all the tranches, against the market."""
 
 from xlcdo_workbooks.desk.indices import QUOTE_ROOM, SWITCH, Desk
+from xlcdo_workbooks.desk.losses import draw_losses
+from xlcdo_workbooks.desk.rows import picked
 from xlcdo_workbooks.drawing import columns
 from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.book import Book
-from xlcdo_workbooks.drawing.charts import Axis, Series, line_chart
-from xlcdo_workbooks.drawing.page import GAP, Page
-from xlcdo_workbooks.drawing.styles import PERCENT, STRIKE, TEXT, Role, look
-from xlcdo_workbooks.drawing.tables import Setting, heading_look, result, settings, table
+from xlcdo_workbooks.drawing.charts import Axis, line_chart
+from xlcdo_workbooks.drawing.page import Page
+from xlcdo_workbooks.drawing.styles import FINE_PERCENT, NUMBER, PERCENT, TEXT, Role, look
+from xlcdo_workbooks.drawing.tables import Setting, result, result_looks, settings, table
 
 _FAMILIES = ("stochastic", "rfl", "gamma", "levy", "t", "gaussian")
 _QUOTE = "[<=1]0.000%;#,##0.00"  # an upfront or a spread
@@ -17,67 +19,89 @@ _FIT = (
     Column("Market", _QUOTE),
     Column("Model", _QUOTE),
     Column("Quoted as"),
-    Column("Error", _QUOTE),
+    Column("Error", PERCENT),
     Column("Market correlation", PERCENT),
     Column("Model correlation", PERCENT),
     columns.STATUS,
 )
 _FIT_SUMMARY = (TEXT, PERCENT, TEXT, PERCENT)  # model, correlation, converged and error
-_LOSS_ROOM = 2600  # mixed recoveries need a fine lattice
-_PRINTED_LOSSES = 250
-_TAIL_POINTS = 61
+_COMPARISON = (
+    columns.ATTACH,
+    columns.DETACH,
+    Column("Market upfront", FINE_PERCENT),
+    Column("Model upfront", FINE_PERCENT),
+    Column("Market spread", NUMBER, "bp"),
+    Column("Model spread", NUMBER, "bp"),
+)
+_MODEL = 'FittedCorrelation,"model="&FittedModel'
 
 
-def draw_fit(book: Book, desk: Desk) -> None:
-    note = "The kept model was fitted to the quotes and generated names that this workbook came with."
-    page = Page(book, "Fit", "One model for all tranches", note, [130, 230, 90, 90, 84, 90, 124, 124, 150])
+def draw_fit(book: Book, desk: Desk, prices: Block) -> None:
+    note = "The kept parameters were fitted to the quotes and generated names that this workbook came with."
+    page = Page(book, "Fit", "One model for all tranches", note, [130, 270, 104, 104, *[124] * 4, 110, 130])
+    fit = _draw_search(page, page.section(page.at("B26"), "The search, while Fit now is on"))
+    model, correlation = fit.part(0, 1), fit.part(1, 1)
     choices = [
-        Setting("Full fit (slow)", "off", name="FullFit", choices=SWITCH),
+        Setting("Fit now (slow)", "off", name="FitNow", choices=SWITCH),
         Setting("Family to fit", _FAMILIES[0], name="FitFamily", choices=_FAMILIES, takes_others=True),
         Setting("Kept model", desk.fitted_model, name="KeptModel"),
+        Setting("Kept correlation", desk.fitted_correlation, PERCENT, "KeptCorrelation"),
+        Setting("Model in use", f'=IF(FitNow="on",{picked(fit, model)},KeptModel)', name="FittedModel"),
+        Setting(
+            "Correlation in use",
+            f'=IF(FitNow="on",{picked(fit, correlation)},IF(KeptCorrelation="","",KeptCorrelation))',
+            PERCENT,
+            "FittedCorrelation",
+        ),
     ]
     inputs = settings(page, page.at("B5"), choices)
     page.note(
-        inputs.part(0, 2), "  On: every parameter of the family is fitted. Off: only the correlation is."
+        inputs.below(0), "After a fit, paste the two in use over the two kept, as values, and switch it off."
     )
-    page.note(inputs.part(2, 2), "  After a full fit, paste its model here as a value, and switch it off.")
-    fit = _draw_search(page, inputs.below())
-    book.define("FittedModel", fit.part(0, 1))
-    book.define("FittedCorrelation", fit.part(1, 1))
+
+    at = page.section(fit.below(), "The quoted tranches under the model in use")
+    formula = f"=CDO_PRICE(Market,Pool,Quotes,{_MODEL})"
+    modelled = result(
+        page, at, formula, columns.UNIT_PRICE, QUOTE_ROOM, watch="Prices under the fitted model"
+    )
+    rows = [_compared(prices, modelled, row) for row in range(QUOTE_ROOM)]
+    at = page.section(inputs.below(2), "Market against model")
+    comparison = table(page, at, _COMPARISON, rows, name="FittedQuotes")
     line_chart(
         page,
-        fit.below().part(0, 0, 13, 6),
-        "The fitted model's loss distribution",
+        comparison.beside(0).part(-9, 0, 15, 4),
+        "The model's loss distribution",
         Axis("Loss of the pool at maturity", "0%"),
         Axis("Probability of a larger loss", "0%"),
-        [_draw_losses(book)],
+        [draw_losses(book, _MODEL)],
     )
 
 
 def _draw_search(page: Page, at: Block) -> Block:
     spare = [look(Role.NOTE)] * (len(_FIT) - 2)
     summary = [
-        [look(Role.LABEL), look(Role.RESULT, digits, align="right"), *spare] for digits in _FIT_SUMMARY
+        [look(Role.LABEL), look(Role.RESULT, digits, align="right", indent=0), *spare]
+        for digits in _FIT_SUMMARY
     ]
-    body = [[look(Role.RESULT, column.number_format) for column in _FIT]] * QUOTE_ROOM
-    looks = [*summary, [heading_look(column) for column in _FIT], *body]
-    block = at.part(0, 0, len(looks), len(_FIT))
-    page.spill(block, '=CDO_FIT(Market,Pool,Quotes,"model="&IF(FullFit="on",FitFamily,KeptModel))', looks)
+    block = at.part(0, 0, len(summary) + 1 + QUOTE_ROOM, len(_FIT))
+    formula = '=IF(FitNow="on",CDO_FIT(Market,Pool,Quotes,"model="&FitFamily),"")'
+    page.spill(block, formula, [*summary, *result_looks(_FIT, QUOTE_ROOM)])
+    page.hide_blanks(block)
     page.book.watched["Fit"] = page.book.define("Fit", block)
     return block
 
 
-def _draw_losses(book: Book) -> Series:
-    note = "At maturity, under the Fit sheet's model, as a fraction of the Pool."
-    page = Page(book, "Losses", "Loss distribution", note, [90, 100, 100, GAP, 90, 200, 400])
-    layout = [Column("Loss", PERCENT), Column("Probability", "0.0000%"), Column("Cumulative", "0.0000%")]
-    formula = '=CDO_LOSSDIST(Market,Pool,FittedCorrelation,"model="&FittedModel)'
-    losses = result(page, page.at("B5"), formula, layout, _LOSS_ROOM, "Losses", "Loss distribution")
-    # Rounding must not lift a loss that lies on a level above it.
-    larger = f'=SUMIF({losses["Loss"]},">"&({{}}+1E-9),{losses["Probability"]})'
-    at = losses.beside()
-    rows = [(point / 100, larger.format(at.part(point + 1, 0))) for point in range(_TAIL_POINTS)]
-    tail = table(page, at, [Column("Level", STRIKE), Column("Probability of a larger loss", PERCENT)], rows)
-    page.freeze(losses.top + 1)
-    page.print_to(losses.top + _PRINTED_LOSSES)
-    return Series("Fitted model", tail.body.column(0), tail.body.column(1))
+def _compared(prices: Block, modelled: Block, row: int) -> list[str]:
+    """MTM is the price less the quote, so it leads back to the market's upfront and par spread."""
+    theirs, ours = (
+        {heading: block[heading].part(row, 0) for heading in block.headings} for block in (prices, modelled)
+    )
+    cells = [
+        picked(prices, theirs["Attach"]),
+        picked(prices, theirs["Detach"]),
+        f"{theirs['Upfront']}-{theirs['MTM']}",
+        picked(modelled, ours["Upfront"]),
+        f"{theirs['Spread']}-10000*{theirs['MTM']}/{theirs['Annuity']}",
+        picked(modelled, ours["Spread"]),
+    ]
+    return [f'=IF({theirs["Detach"]}="","",{cell})' for cell in cells]

@@ -13,6 +13,7 @@ from xlcdo.choices import (
     Sticky,
 )
 from xlcdo_workbooks.desk.indices import QUOTE_ROOM, Desk
+from xlcdo_workbooks.desk.rows import as_rows, by_quote
 from xlcdo_workbooks.drawing import columns
 from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.book import Book
@@ -29,9 +30,14 @@ QUOTE_COLUMNS = (
     Column("Price", FINE_NUMBER),
     columns.SPREAD,
 )
-INPUT_WIDTHS = (128, 158, GAP, 58, 60, 70, 62, 84)
+INPUT_WIDTHS = (124, 150, GAP, 58, 60, 70, 62, 84)
 _MODELS = ("gaussian", "gamma", "ig(2)", "cmy(0.6 0.6)", "t(4 4)")
-_SPARE_ROWS = 7  # for a rate curve, or the index at other maturities
+# A label with no value is not given. The user may type others over these.
+_SPARE_ROWS = (
+    Setting("Index 3Y (bp)", None, NUMBER),
+    Setting("Currency", None, choices=("EUR", "USD")),
+    *(Setting(f"OIS {years}Y", None, FINE_PERCENT) for years in (1, 2, 3, 5, 7)),
+)
 _CHART_ROWS = 12
 
 
@@ -42,13 +48,8 @@ class Front(NamedTuple):
 
     def complete(self, prices: Block, tranchelets: Block) -> None:
         """Add what other sheets calculate."""
-        page, detaches = self.page, self.quotes["Detach"]
-        # A result has no row for a blank one between quotes, so count the quotes so far.
-        rows = [
-            [f'=IF({cell}="","",INDEX({prices["Spread"]},COUNTA({detaches.part(0, 0, index)})))']
-            for index, cell in enumerate(detaches.cells(), 1)
-        ]
-        table(page, page.at("K6"), [Column("Par spread", NUMBER, "bp")], rows)
+        page, spreads = self.page, by_quote(self.quotes, prices, "Spread")
+        table(page, page.at("K6"), [Column("Par spread", NUMBER, "bp")], as_rows(spreads))
         line_chart(
             page,
             page.at("N18").part(0, 0, _CHART_ROWS, 5),
@@ -60,11 +61,14 @@ class Front(NamedTuple):
 
 
 def draw_front(book: Book, desk: Desk) -> Front:
-    widths = [*INPUT_WIDTHS, GAP, 106, 66, GAP, 60, 82, 128, 70, 150]
+    widths = [*INPUT_WIDTHS, GAP, 102, 64, GAP, 56, 80, 124, 66, 252]
     page = Page(book, "Desk", desk.title, desk.provenance, widths)
     heading = headings(page, page.section(page.at("B5"), "Market"), MARKET_COLUMNS, 0)
-    spare = [Setting("", None, FINE_PERCENT)] * _SPARE_ROWS
-    settings(page, heading.below(0), [*desk.sample.market(), *_methods(), *spare], "Market")
+    rows = [*desk.sample.market(), *_methods(), *_SPARE_ROWS]
+    market = settings(page, heading.below(0), rows, "Market")
+    for cell, row in zip(market.column(0).cells(), rows, strict=True):
+        if row in _SPARE_ROWS:
+            page.write(cell, row.label, Role.INPUT)
 
     at = page.section(page.at("E5"), "Quotes")
     quotes = table(page, at, QUOTE_COLUMNS, desk.sample.quotes(), Role.INPUT, room=QUOTE_ROOM, name="Quotes")
@@ -72,8 +76,7 @@ def draw_front(book: Book, desk: Desk) -> Front:
     skew = result(page, at, "=CDO_BASECORR(Market,Pool,Quotes)", columns.BASECORR, QUOTE_ROOM, "Skew", "Skew")
 
     page.section(page.at("K5"), "Model")
-    deltas = book.define("Deltas", headings(page, page.at("L6"), [columns.DELTA], QUOTE_ROOM).body)
-    array(page, deltas, quoted_deltas(quotes, "Skew"), NUMBER, "Deltas")
+    book.define("Deltas", draw_deltas(page, page.at("L6"), quotes, "Deltas", "Skew"))
     line_chart(
         page,
         page.at("E18").part(0, 0, _CHART_ROWS, 8),
@@ -85,9 +88,12 @@ def draw_front(book: Book, desk: Desk) -> Front:
     return Front(page, quotes, skew)
 
 
-def quoted_deltas(quotes: Block, skew: str, model: str = "") -> str:
+def draw_deltas(page: Page, at: Block, quotes: Block, watch: str, skew: str, model: str = "") -> Block:
+    terms = f"{quotes['Attach']},{quotes['Detach']},{skew},{quotes['Spread']}"
     options = f',"model={model}"' if model else ""
-    return f"=CDO_DELTA(Market,Pool,{quotes['Attach']},{quotes['Detach']},{skew},{quotes['Spread']}{options})"
+    deltas = headings(page, at, [columns.DELTA], QUOTE_ROOM).body
+    array(page, deltas, f"=CDO_DELTA(Market,Pool,{terms}{options})", NUMBER, watch)
+    return deltas
 
 
 def _methods() -> list[Setting]:

@@ -16,6 +16,7 @@ class Desk(NamedTuple):
     currency: str
     strikes: tuple[float, float, float]
     fitted_model: str  # what CDO_FIT finds for the sample
+    fitted_correlation: float
 
     @property
     def provenance(self) -> str:
@@ -23,5 +24,7 @@ class Desk(NamedTuple):
         return f"Quotes of {day.day} {day:%B %Y}. {self.sample.source} The constituents are generated."
 
 
-ITRAXX = Desk("iTraxx Europe tranches", ITRAXX_EUROPE, "EUR", (0.03, 0.06, 0.12), "stochastic(0.852 0.641)")
-CDX = Desk("CDX IG tranches", CDX_IG, "USD", (0.03, 0.07, 0.15), "stochastic(0.268 0.408)")
+ITRAXX = Desk(
+    "iTraxx Europe tranches", ITRAXX_EUROPE, "EUR", (0.03, 0.06, 0.12), "stochastic(0.852 0.641)", 0.882
+)
+CDX = Desk("CDX IG tranches", CDX_IG, "USD", (0.03, 0.07, 0.15), "stochastic(0.268 0.408)", 0.311)

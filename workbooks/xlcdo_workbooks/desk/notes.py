@@ -18,7 +18,7 @@ SHEETS = {
     "Name deltas": "The book's hedges in single names.",
     "Jump to default": "The book's gain or loss on each default.",
     "Scenarios": "The book's gain or loss if the market moves.",
-    "Fit": "One model for all tranches. The full fit is slow, and has a switch.",
+    "Fit": "One model for all tranches. The search is slow, and has a switch.",
     "Losses": "That model's loss distribution.",
     "Structures": "Crossover, high yield and the tranches of before 2009, ready to paste.",
     "Checks": "What the line at the top of each sheet stands for.",
@@ -31,8 +31,8 @@ def draw_notes(book: Book, desk: Desk) -> None:
         "Quotes": "Give an Upfront or a Price with its running Spread, or a Spread alone. An upfront is "
         "clean, and positive when the buyer of protection pays. Give the index as a spread, or as a price "
         "and a coupon.",
-        "Rates": "Rate is flat and continuously compounded. For a curve, clear it and use the spare rows of "
-        "the Market: Currency, then such as OIS 2Y, Swap 5Y or Zero 3Y.",
+        "Rates": "Rate is flat and continuously compounded. For a curve, clear it and fill in Currency and "
+        "the OIS rows. Their labels are yours too: Swap 5Y, Deposit 3M and Zero 2Y also work.",
         "Delta": "The index notional that hedges one unit of tranche, at the tranche's running spread.",
         "Residual": "The top tranche has no correlation of its own: the index and the others fix its price. "
         "Residual is what that misses the quote by, as an upfront.",

@@ -19,7 +19,7 @@ _POOL_COLUMNS = (
     Column("Defaulted", choices=("yes", "no")),
     *[Column("", NUMBER)] * _SPARE_COLUMNS,
 )
-_YEARS = 16
+_YEARS = 12
 _SUMMARY_ROWS = 2
 
 

@@ -5,7 +5,7 @@ from xlcdo_workbooks.drawing import columns
 from xlcdo_workbooks.drawing.blocks import Column
 from xlcdo_workbooks.drawing.book import Book
 from xlcdo_workbooks.drawing.page import Page
-from xlcdo_workbooks.drawing.styles import COUNT, MONEY, NUMBER, PERCENT, Role
+from xlcdo_workbooks.drawing.styles import COUNT, HIGHLIGHT, MONEY, NUMBER, PERCENT, Role
 from xlcdo_workbooks.drawing.tables import result, table
 
 _ROOM = 12
@@ -41,4 +41,6 @@ def draw_scenarios(book: Book) -> None:
     formula = "=CDO_SCENARIO(Market,Pool,Positions,Skew,Scenarios)"
     gains = result(page, at, formula, layout, _ROOM, "ScenarioGains", "Scenarios")
     first = page.relative(gains)
-    page.colour(gains.body, "ok", f'=AND({first[0]}${first[1:]}="Total",{page.relative(gains.body)}<>"")')
+    page.restyle(
+        gains.body, HIGHLIGHT, f'=AND({first[0]}${first[1:]}="Total",{page.relative(gains.body)}<>"")'
+    )

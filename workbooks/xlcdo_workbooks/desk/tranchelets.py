@@ -16,7 +16,7 @@ _ARBITRAGE_CHECKS = 7
 def draw_tranchelets(book: Book, desk: Desk) -> tuple[Block, Block]:
     """Returns the tranchelets, and the checks for arbitrage."""
     note = "Off the Desk sheet's skew. Change Interpolation there, to see what linear or spline lets in."
-    widths = [70, 70, 84, 98, 66, 230, GAP, 330, 60, 240]
+    widths = [70, 70, 84, 98, 66, 290, GAP, 270, 60, 380]
     page = Page(book, "Tranchelets", "Tranchelets and arbitrage", note, widths)
     terms = [
         Setting("Width", 0.01, STRIKE, "TrancheletWidth"),

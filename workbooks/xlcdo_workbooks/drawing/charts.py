@@ -17,7 +17,7 @@ _MOST_MARKERS = 12
 class Axis(NamedTuple):
     title: str
     number_format: str
-    is_log: bool = False
+    maximum: float | None = None
 
 
 class Series(NamedTuple):
@@ -28,6 +28,7 @@ class Series(NamedTuple):
 
 STRIKE_AXIS = Axis("Strike", "0%")
 CORRELATION_AXIS = Axis("Correlation", "0%")
+WHOLE_CORRELATION_AXIS = CORRELATION_AXIS._replace(maximum=1)
 
 
 def line_chart(page: Page, area: Block, title: str, x: Axis, y: Axis, series: Sequence[Series]) -> None:
@@ -69,8 +70,7 @@ def _axis(axis: Axis, *, has_grid: bool = False) -> dict[str, Any]:
         "label_position": "low",
         "line": {"color": RULE},
         "major_gridlines": {"visible": has_grid, "line": {"color": RULE}},
-        "crossing": "min" if axis.is_log else None,
-        "log_base": 10 if axis.is_log else None,
+        "max": axis.maximum,
     }
 
 
@@ -86,7 +86,7 @@ def _place(page: Page, chart: Any, area: Block, title: str) -> None:
 
 
 def _without_gaps(page: Page, series: Series) -> tuple[Block, Block]:
-    """A copy of the points, in which a spare or failed row repeats its neighbour.
+    """A copy of the points, in which a spare or failed row repeats the one before.
 
     Excel would plot a blank result as zero, and give up the x scale for it.
     """
@@ -98,16 +98,8 @@ def _without_gaps(page: Page, series: Series) -> tuple[Block, Block]:
     sheet.set_column_pixels(copy.left, copy.right, 140)
     sheet.write_string(0, copy.left, f"{page.name}: {series.name}")
     for row, point in enumerate(points):
-        for column, source in enumerate(point):
-            otherwise = copy.part(row - 1, column) if row else _first_number(series, column)
+        before = copy.row(row - 1).cells() if row else ["0", "NA()"]
+        for cell, source, otherwise in zip(copy.row(row).cells(), point, before, strict=True):
             formula = f"=IF(COUNT({point[0]},{point[1]})=2,{source},{otherwise})"
-            if row:
-                sheet.write_formula(copy.top + row, copy.left + column, formula)
-            else:
-                sheet.write_dynamic_array_formula(*copy.part(row, column).corners, formula)
+            sheet.write_formula(cell.top, cell.left, formula)
     return copy.column(0), copy.column(1)
-
-
-def _first_number(series: Series, column: int) -> str:
-    cells = series.y if column else series.x
-    return f"IF(COUNT({series.y})=0,NA(),INDEX({cells},MATCH(TRUE,ISNUMBER({series.y}),0)))"

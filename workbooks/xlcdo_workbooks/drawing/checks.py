@@ -6,11 +6,11 @@ from typing import NamedTuple
 from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.book import Book
 from xlcdo_workbooks.drawing.page import Page
-from xlcdo_workbooks.drawing.styles import Role, look
+from xlcdo_workbooks.drawing.styles import Role
 from xlcdo_workbooks.drawing.tables import headings
 
 SHEET = "Checks"
-_NOTE = "fail: a number is missing or wrong. warn: the numbers stand, but look at the reason."
+_NOTE = "fail: a number is missing or wrong. warn: the main numbers stand, but read the reason."
 
 
 class Check(NamedTuple):
@@ -27,20 +27,25 @@ _ADD_IN = Check(
 )
 
 
-def draw_checks(book: Book, own: Sequence[Check], all_well: str) -> None:
-    """Draw it last: it watches the results that the other sheets have drawn."""
-    page = Page(book, SHEET, "Checks", _NOTE, [300, 70, 820])
-    checks = [_ADD_IN, *(_no_errors(label, block) for label, block in book.watched.items()), *own]
+def draw_checks(book: Book, own: Sequence[Check], all_well: str, asides: Sequence[str] = ()) -> None:
+    """Draw it last: it watches the results that the other sheets have drawn.
+
+    An error on a sheet among `asides` is only a warning. Good quotes can lack a compound correlation.
+    """
+    page = Page(book, SHEET, "Checks", _NOTE, [400, 70, 820])
+    watching = [
+        Check(label, f"ISNUMBER(SUM({block}))", _reason(block), "warn" if block.sheet in asides else "fail")
+        for label, block in book.watched.items()
+    ]
+    checks = [_ADD_IN, *watching, *own]
     columns = [Column("Check"), Column("Result"), Column("Reason")]
     block = headings(page, page.at("B5"), columns, len(checks) + 1)
     for index, check in enumerate(checks, 2):
         label, verdict, reason = block.row(index).cells()
         page.write(label, check.label, Role.LABEL)
-        page.spill(
-            verdict, f'=IF(IFERROR({check.passes},FALSE),"ok","{check.verdict}")', [[look(Role.RESULT)]]
-        )
+        page.write(verdict, f'=IF(IFERROR({check.passes},FALSE),"ok","{check.verdict}")', Role.RESULT)
         text = f'=IF({verdict}="ok","",IFERROR({check.reason},"it shows an error."))'
-        page.spill(reason, text, [[look(Role.RESULT, shrink=True)]])
+        page.write(reason, text, Role.RESULT, shrink=True)
     labels, verdicts, reasons = (block.part(2, column, len(checks)) for column in range(3))
     worst = f'=IF(COUNTIF({verdicts},"fail")>0,"fail",IF(COUNTIF({verdicts},"warn")>0,"warn","ok"))'
     first = f"MATCH(Check,{verdicts},0)"
@@ -52,10 +57,9 @@ def draw_checks(book: Book, own: Sequence[Check], all_well: str) -> None:
     page.freeze(block.top + 1)
 
 
-def _no_errors(label: str, block: Block) -> Check:
-    """A failure has its reason to its right, or below it in a LibreOffice column, or under Status."""
-    first, right, below = block.part(0, 0), block.part(0, 1), block.part(1, 0)
-    whole = f"IF(ISTEXT({right}),{right},{below})" if block.width == 1 else right
-    row = f"MIN(IF(ISERROR({block}),ROW({block})))-ROW({first})+1"
-    status = f'INDEX({block},{row},MATCH("Status",{block.row(0)},0))'
-    return Check(label, f"ISNUMBER(SUM({block}))", f'IF(ISERROR({first}),{whole},{status})&""')
+def _reason(block: Block) -> str:
+    """A call that fails has its reason to its right. A row that fails has it under Status, or at its end."""
+    first, end = block.part(0, 0), f"ROW({block.part(block.height - 1, 0)})+1"
+    row = f"ROWS({block})+1-SUMPRODUCT(MAX(ISERROR({block})*({end}-ROW({block}))))"
+    column = f'IFERROR(MATCH("Status",{block.row(0)},0),COLUMNS({block}))'
+    return f'IF(ISERROR({first}),{block.part(0, 1)},INDEX({block},{row},{column}))&""'

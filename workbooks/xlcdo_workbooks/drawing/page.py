@@ -10,7 +10,7 @@ from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol
 
 from xlcdo_workbooks.drawing.blocks import Block
 from xlcdo_workbooks.drawing.book import Book
-from xlcdo_workbooks.drawing.styles import LETTER_PIXELS, ROW_PIXELS, TEXT, VERDICTS, Role, look
+from xlcdo_workbooks.drawing.styles import HIDDEN, LETTER_PIXELS, ROW_PIXELS, TEXT, VERDICTS, Role, look
 
 # Text that starts with = is a formula.
 Content: TypeAlias = float | str | date | None
@@ -83,14 +83,14 @@ class Page:
     def note(self, cell: Block, text: str) -> Block:
         return self.write(cell, text, Role.NOTE)
 
-    def paragraph(self, cell: Block, text: str, last_column: int | None = None) -> Block:
+    def paragraph(self, cell: Block, text: str, role: Role = Role.PARAGRAPH) -> Block:
         """Wrapped text, merged to the last column of the page. Merged cells never size their own row."""
-        right = len(self.widths) - 1 if last_column is None else last_column
+        right = len(self.widths) - 1
         lines = math.ceil(len(text) * LETTER_PIXELS / sum(self.widths[cell.left : right + 1]))
         self.sheet.set_row_pixels(cell.top, ROW_PIXELS + 17 * (lines - 1))
         if right > cell.left:
             self.sheet.merge_range(cell.top, cell.left, cell.top, right, None)
-        return self.write(cell, text, Role.PARAGRAPH)
+        return self.write(cell, text, role)
 
     def link(self, cell: Block, sheet: str) -> None:
         style = self.book.format(look(Role.LINK))
@@ -102,11 +102,15 @@ class Page:
         self.sheet.data_validation(*block.corners, rule)
 
     def colour(self, block: Block, verdict: str, condition: str) -> None:
+        self.restyle(block, VERDICTS[verdict], condition)
+
+    def hide_blanks(self, block: Block) -> None:
+        self.restyle(block, HIDDEN, f'={self.relative(block)}=""')
+
+    def restyle(self, block: Block, properties: dict[str, Any], condition: str) -> None:
         """`condition` is a formula for the block's first cell."""
-        style = self.book.format(VERDICTS[verdict])
-        self.sheet.conditional_format(
-            *block.corners, {"type": "formula", "criteria": condition, "format": style}
-        )
+        rule = {"type": "formula", "criteria": condition, "format": self.book.format(properties)}
+        self.sheet.conditional_format(*block.corners, rule)
 
     def colour_verdicts(self, block: Block) -> None:
         first = self.relative(block)

@@ -6,7 +6,7 @@ from typing import Any
 NAVY, GREY, RULE = "#1F3552", "#5F6B7A", "#D9DEE5"
 FONT = {"font_name": "Arial", "font_size": 10}
 ROW_PIXELS = 20
-LETTER_PIXELS = 6.4  # a generous mean for running text in that font
+LETTER_PIXELS = 6.2  # a generous mean for running text in that font
 
 TEXT = "General"
 COUNT = "0"
@@ -27,6 +27,7 @@ class Role(Enum):
     LABEL = "label"
     INPUT = "input"
     RESULT = "result"
+    STATUS = "status"
     PUBLISHED = "published"
     PARAGRAPH = "paragraph"
     FORMULA = "formula"
@@ -42,9 +43,10 @@ _LOOKS: dict[Role, dict[str, Any]] = {
     Role.LABEL: _RULED,
     Role.INPUT: {"font_color": "#0000FF", "bg_color": "#FFFBE6", "border": 1, "border_color": "#E6DFBF"},
     Role.RESULT: _RULED,
+    Role.STATUS: {"font_size": 9, "font_color": GREY, "indent": 1, **_RULED},
     Role.PUBLISHED: {"font_color": "#1B5E3C", "bg_color": "#EAF4EC", **_RULED},
     Role.PARAGRAPH: {"text_wrap": True, "valign": "top"},
-    Role.FORMULA: {"font_size": 9, "font_color": "#7A3E9D"},
+    Role.FORMULA: {"font_size": 9, "font_color": "#7A3E9D", "text_wrap": True},
     Role.LINK: {"font_color": "#0B5CAD", "underline": 1, "valign": "top"},
 }
 VERDICTS = {
@@ -52,6 +54,8 @@ VERDICTS = {
     "warn": {"font_color": "#7A4B00", "bg_color": "#FFE9B8"},
     "fail": {"font_color": "#9C0006", "bg_color": "#FFC7CE"},
 }
+HIGHLIGHT = {"bold": True, "bg_color": "#E8EEF6"}
+HIDDEN = {"bg_color": "#FFFFFF", "bottom": 1, "bottom_color": "#FFFFFF"}
 
 
 def look(role: Role, number_format: str = TEXT, **changes: Any) -> dict[str, Any]:

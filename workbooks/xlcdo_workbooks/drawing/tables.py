@@ -19,13 +19,13 @@ class Setting(NamedTuple):
 
 
 def settings(page: Page, at: Block, rows: Sequence[Setting], name: str = "") -> Block:
-    """Labels with their values. A value that is a formula is a result, and a blank label is for the user."""
+    """Labels with their values. A value that is a formula is a result."""
     block = at.part(0, 0, len(rows), 2)
     for index, row in enumerate(rows):
-        page.write(block.part(index, 0), row.label or None, Role.LABEL if row.label else Role.INPUT)
+        page.write(block.part(index, 0), row.label, Role.LABEL)
         cell = page.book.define(row.name, block.part(index, 1))
         role = Role.RESULT if str(row.value).startswith("=") else Role.INPUT
-        page.write(cell, row.value, role, row.number_format, align="right", indent=0)
+        page.write(cell, row.value, role, row.number_format, align="right", indent=0, shrink=True)
         if row.choices:
             page.offer(cell, row.choices, others=row.takes_others)
     return page.book.define(name, block)
@@ -68,8 +68,8 @@ def result(
 ) -> Block:
     """A function's table, with `room` rows under its headings. `watch` is its line in the checks."""
     block = _block(at, columns, room)
-    body = [look(Role.RESULT, column.number_format) for column in columns]
-    page.spill(block, formula, [[heading_look(column) for column in columns], *[body] * room])
+    page.spill(block, formula, result_looks(columns, room))
+    page.hide_blanks(block.row(0))
     if columns[-1].heading == "Status":
         first = page.relative(block["Status"])
         page.colour(block["Status"], "fail", f'=AND({first}<>"",LEFT({first},2)<>"ok")')
@@ -79,17 +79,20 @@ def result(
     return page.book.define(name, block)
 
 
-def array(page: Page, cells: Block, formula: str, number_format: str, watch: str = "") -> Block:
-    """A result with no headings."""
-    if watch:
-        page.book.watched[watch] = cells
-    return page.spill(cells, formula, [[look(Role.RESULT, number_format)] * cells.width] * cells.height)
+def array(page: Page, cells: Block, formula: str, number_format: str, watch: str) -> None:
+    """A column with no heading. The cells to its right are kept free for the reasons of failures."""
+    block = page.book.watched[watch] = cells.part(0, 0, cells.height, 2)
+    page.spill(block, formula, [[look(Role.RESULT, number_format), look(Role.NOTE)]] * cells.height)
 
 
-def heading_look(column: Column) -> dict[str, Any]:
-    """The number format adds the unit, since the cell must hold the heading as the function gave it."""
-    number_format = f'0;-0;0;@" ({column.unit})"' if column.unit else TEXT
-    return look(Role.HEADING, number_format, align=_side(column), indent=_indent(column))
+def result_looks(columns: Sequence[Column], room: int) -> list[list[dict[str, Any]]]:
+    """A number format adds each unit, since the cell must hold the heading as the function gave it."""
+    heading = [
+        look(Role.HEADING, f'0;-0;0;@" ({c.unit})"' if c.unit else TEXT, align=_side(c), indent=_indent(c))
+        for c in columns
+    ]
+    body = [look(Role.STATUS if c.heading == "Status" else Role.RESULT, c.number_format) for c in columns]
+    return [heading, *[body] * room]
 
 
 def _block(at: Block, columns: Sequence[Column], room: int) -> Block:

@@ -2,7 +2,7 @@
 
 from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.book import Book
-from xlcdo_workbooks.drawing.charts import CORRELATION_AXIS, STRIKE_AXIS, Axis, Series
+from xlcdo_workbooks.drawing.charts import STRIKE_AXIS, WHOLE_CORRELATION_AXIS, Axis, Series
 from xlcdo_workbooks.drawing.checks import Check
 from xlcdo_workbooks.drawing.styles import FINE_PERCENT, NUMBER, PERCENT, Role
 from xlcdo_workbooks.drawing.tables import Setting, array, headings, table
@@ -27,7 +27,7 @@ _PROBABILITIES = (
     0.15,
     0.2,
 )
-_STRIKES = (0.0025, 0.005, 0.01, 0.0125, 0.015, 0.0175, 0.02, 0.03, 0.04, 0.06, 0.09, 0.12, 0.15, 0.22, 0.3)
+_STRIKES = (0.005, 0.0075, 0.01, 0.0125, 0.015, 0.0175, 0.02, 0.03, 0.04, 0.06, 0.09, 0.12, 0.15, 0.22, 0.3)
 _FACTORS = (-3, -2.5, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 1.9, 2.1, 2.5, 3)
 
 
@@ -53,13 +53,14 @@ def draw_burtschell_figures(book: Book) -> list[Check]:
     pool = lesson.table(
         "Pool", [Column("Default probability", PERCENT)], [(0.0296,)], Role.INPUT, "FigurePool"
     )
-    loadings = '&" "&'.join(map(str, inputs.column(1).cells()[3:]))
+    numbers = '&" "&'.join(map(str, inputs.column(1).cells()[3:]))
     texts = {
-        "StochasticModel": '="model=stochastic("&FigureIdiosyncratic&" "&FigureSystemic&"); index spread=none"',
-        "LoadingModel": f'="model=rfl("&{loadings}&"); index spread=none"',
+        "StochasticModel": 'stochastic("&FigureIdiosyncratic&" "&FigureSystemic&")',
+        "LoadingModel": f'rfl("&{numbers}&")',
     }
     for name, text in texts.items():
-        book.define(name, lesson.page.write(lesson.captioned(name), text, Role.NOTE))
+        options = f'="model={text}; index spread=none"'
+        book.define(name, lesson.page.write(lesson.captioned(name), options, Role.NOTE))
         lesson.at = lesson.at.below(0)
     lesson.at = lesson.at.below(0)
     check = _distributions(lesson, pool.body)
@@ -71,10 +72,10 @@ def draw_burtschell_figures(book: Book) -> list[Check]:
     local = _curves(
         lesson, "CDO_LOCALCORR", Axis("Factor", "0"), _FACTORS, NUMBER, "Figures 3 and 4: local correlation"
     )
-    ends = [f"SQRT({local.part(row, 1)})" for row in (0, local.height - 1)]
-    lesson.compare(
-        "Random loading, as a loading", ("Low factor", "High factor"), Pair("", (0.05, 0.85), ends, PERCENT)
-    )
+    factors = (-3, 2.1, 3)
+    ends = [f"SQRT({local.part(_FACTORS.index(factor), 1)})" for factor in factors]
+    loadings = Pair("", (0.05, 0.85, 0.85), ends, PERCENT)
+    lesson.compare("Random loading, as a loading", [f"Factor {factor}" for factor in factors], loadings)
     lesson.remark(
         "The paper says only that the ends are close to these. Its threshold of -1.886 for the random "
         "loading model is the Gaussian one; the model's own, which keeps the default probability, is "
@@ -86,28 +87,30 @@ def draw_burtschell_figures(book: Book) -> list[Check]:
 def _distributions(lesson: Lesson, default_probability: Block) -> Check:
     lesson.section(
         "Figure 1: the distribution of the conditional default probability",
-        "The last column is the paper's equation 2.10, in ordinary spreadsheet functions.",
+        "The second column is the paper's equation 2.10, in ordinary spreadsheet functions.",
     )
-    at = lesson.captioned("Probability of no more")
-    grid = table(
-        lesson.page, at.below(0), [Column("Probability", PERCENT)], [(p,) for p in _PROBABILITIES], Role.INPUT
-    )
-    models = headings(
-        lesson.page, grid.beside(0), [Column(name, FINE_PERCENT) for name in _MODELS], len(_PROBABILITIES)
-    )
-    for name, (correlation, options) in _MODELS.items():
-        call = f"=CDO_CONDITIONAL_CDF({_BASIS},{correlation},{grid.body},{options})"
-        array(lesson.page, models[name], call, FINE_PERCENT, f"Figure 1: {name}")
+    at = lesson.captioned("Distribution function")
+    levels = [(level,) for level in _PROBABILITIES]
+    grid = table(lesson.page, at.below(0), [Column("Probability", PERCENT)], levels, Role.INPUT).body
+    rows = [[_equation_2_10(cell, default_probability)] for cell in grid.cells()]
+    closed = table(lesson.page, at.part(1, 1), [Column("Equation 2.10", FINE_PERCENT)], rows).body
+    models = {}
+    for place, (name, (correlation, options)) in enumerate(_MODELS.items(), 1):
+        models[name] = headings(
+            lesson.page, at.part(1, 2 * place), [Column(name, FINE_PERCENT)], grid.height
+        ).body
+        call = f"=CDO_CONDITIONAL_CDF({_BASIS},{correlation},{grid},{options})"
+        array(lesson.page, models[name], call, FINE_PERCENT, f"Burtschell figures: {name}")
     lesson.show(at, call)
-    rows = [[_equation_2_10(cell, default_probability)] for cell in grid.body.cells()]
-    closed = lesson.passed(
-        table(lesson.page, models.beside(0), [Column("Equation 2.10", FINE_PERCENT)], rows)
-    )
-    series = [Series(name, grid.body, models[name]) for name in _MODELS]
+    lesson.passed(grid)
+    series = [Series(name, grid, cells) for name, cells in models.items()]
     lesson.chart(
-        "Figure 1", Axis("Conditional default probability", "0%"), Axis("Distribution function", "0%"), series
+        "Figure 1",
+        Axis("Conditional default probability", "0%"),
+        Axis("Distribution function", "0%", 1),
+        series,
     )
-    gap = f"SUMPRODUCT(ABS({models['Stochastic']}-{closed.body}))"
+    gap = f"SUMPRODUCT(ABS({models['Stochastic']}-{closed}))"
     return Check(
         "Burtschell: Figure 1 equals equation 2.10 to 1e-6", f"{gap}<1E-6", '"see Figure 1 on its sheet."'
     )
@@ -132,6 +135,9 @@ def _curves(
     for cell, point in zip(grid.cells(), points, strict=True):
         lesson.page.write(cell, point, Role.INPUT, digits)
     lesson.chart(
-        title, x, CORRELATION_AXIS, [Series(name, grid, found.column(i)) for i, name in enumerate(calls)]
+        title,
+        x,
+        WHOLE_CORRELATION_AXIS,
+        [Series(name, grid, found.column(i)) for i, name in enumerate(calls)],
     )
     return found

@@ -26,13 +26,18 @@ class _Fit(NamedTuple):
 
 
 _TABLES = (
-    _Fit(quotes.ITRAXX_AUGUST, 0.84, 0.13, 0.735, (0.25, 84, 27, 14, 9, 2), (16, 4, 12, 17, 28, 63), (14, 4, 12, 17, 28, 56)),
-    _Fit(quotes.CDX_AUGUST, 0.84, 0.15, 0.853, (0.38, 139, 39, 17, 10, 3), (10, 2, 12, 20, 34, 59), (13, 2, 13, 19, 34, 65)),
-    _Fit(quotes.ITRAXX_JUNE, 0.87, 0.195, 0.765, (0.29, 113, 35, 21, 15, 4), (15, 2, 10, 18, 29, 62), (17, 2, 10, 17, 30, 61)),
-    _Fit(quotes.CDX_JUNE, 0.89, 0.189, 0.99, (0.44, 191, 42, 20, 14, 4), (11, 0, 9, 17, 34, 72), (13, 1, 10, 16, 35, 67)),
-    # With q = 1 the correlation plays no part.
-    _Fit(quotes.ITRAXX_MAY, 1, 0.246, 0.5, (0.41, 211, 41, 35, 25, 6), (9, 0, 7, 14, 28, 56), (16, 0, 6, 15, 29, 62)),
-    _Fit(quotes.CDX_MAY, 0.90, 0.205, 0.99, (0.56, 390, 59, 29, 20, 5), (6, 0, 6, 14, 32, 51), (13, 0, 6, 14, 33, 66)),
+    _Fit(quotes.ITRAXX_AUGUST, 0.84, 0.13, 0.735,
+         (0.25, 84, 27, 14, 9, 2), (16, 4, 12, 17, 28, 63), (14, 4, 12, 17, 28, 56)),
+    _Fit(quotes.CDX_AUGUST, 0.84, 0.15, 0.853,
+         (0.38, 139, 39, 17, 10, 3), (10, 2, 12, 20, 34, 59), (13, 2, 13, 19, 34, 65)),
+    _Fit(quotes.ITRAXX_JUNE, 0.87, 0.195, 0.765,
+         (0.29, 113, 35, 21, 15, 4), (15, 2, 10, 18, 29, 62), (17, 2, 10, 17, 30, 61)),
+    _Fit(quotes.CDX_JUNE, 0.89, 0.189, 0.99,
+         (0.44, 191, 42, 20, 14, 4), (11, 0, 9, 17, 34, 72), (13, 1, 10, 16, 35, 67)),
+    _Fit(quotes.ITRAXX_MAY, 1, 0.246, 0.5,  # with q = 1 the correlation plays no part
+         (0.41, 211, 41, 35, 25, 6), (9, 0, 7, 14, 28, 56), (16, 0, 6, 15, 29, 62)),
+    _Fit(quotes.CDX_MAY, 0.90, 0.205, 0.99,
+         (0.56, 390, 59, 29, 20, 5), (6, 0, 6, 14, 32, 51), (13, 0, 6, 14, 33, 66)),
 )  # fmt: skip
 
 
@@ -46,7 +51,7 @@ def draw_burtschell_tables(book: Book, days: Days) -> None:
     lesson.section(
         "Why Tables 2 to 7 differ",
         "The paper prices each name at its own spread, and does not print them; here all names are alike. "
-        "That matters most to the equity and the top tranche. Where no compound correlation exists, the "
+        "Where no compound correlation exists, the "
         "paper prints 0%.",
     )
     lesson.passed(lesson.at.part(-1, 0))

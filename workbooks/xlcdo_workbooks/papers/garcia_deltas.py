@@ -38,8 +38,8 @@ def draw_garcia_deltas(book: Book, days: Days) -> list[Check]:
     three_days, august = lesson.compare(
         "Slope",
         names,
-        Pair("Three days", _TABLE_1, slopes, FINE_NUMBER),
-        Pair("31 August", _TABLE_1, ratios, FINE_NUMBER),
+        Pair("", _TABLE_1, slopes, FINE_NUMBER, "on three days"),
+        Pair("", _TABLE_1, ratios, FINE_NUMBER, "on 31 August alone"),
     )
     book.define("AugustDeltaRatios", august.computed)
     lesson.remark(

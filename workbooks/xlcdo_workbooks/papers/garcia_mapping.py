@@ -14,7 +14,7 @@ from xlcdo_workbooks.generated import generated_names
 from xlcdo_workbooks.papers.days import Day, Days
 from xlcdo_workbooks.papers.lesson import QUOTE_COLUMNS, Lesson, Pair, correlations_of, tranche_names
 
-_APRIL = quotes.OldQuotes(date(2008, 4, 1), 135, quotes.CDX_STRIKES[:-1], (0.59875, 682.5, 416, 234, 101))
+_APRIL = quotes.OldQuotes(date(2008, 4, 1), 115, quotes.CDX_STRIKES[:-1], (0.59875, 682.5, 416, 234, 101))
 # The reference results of Tables 1 and 2: risky duration, base expected loss and base correlation.
 _REFERENCE = {
     "gaussian": (
@@ -58,8 +58,16 @@ def _mapped(lesson: Lesson, index: Day, bespoke: Day, model: str, figure: int) -
         "CDX's own": correlations_of(bespoke.skew(options)),
     }
     skews = lesson.columns(f"Base correlation, {model}", [None, *bespoke.traded], calls, PERCENT)
+    lesson.remark(
+        "Weighted base spread has no answer where CDX's base tranche pays more than any of iTraxx's can, so "
+        "it is not drawn."
+    )
     detaches = bespoke.quotes["Detach"].part(0, 0, skews.height)
-    series = [Series(name, detaches, skews.column(column)) for column, name in enumerate(calls)]
+    series = [
+        Series(name, detaches, skews.column(column))
+        for column, name in enumerate(calls)
+        if name != MappingMethod.WEIGHTED_BASE_SPREAD
+    ]
     lesson.chart(f"Figure {figure}: {model}", Axis("CDX detachment", "0%"), CORRELATION_AXIS, series)
 
 
@@ -67,8 +75,8 @@ def _reference_results(lesson: Lesson) -> None:
     lesson.section(
         "Tables 1 and 2: CDX on 1 April 2008",
         "The paper gives no maturity, rate, index spread or names. Its durations show a ten-year contract. "
-        "The index spread and the generated names are chosen to come near its Gaussian table, so this is no "
-        "test.",
+        "The index spread and the generated names are chosen to come near its Gaussian table. Its Lévy "
+        "table had no say in that, and so is the better evidence.",
     )
     market = [
         Setting("Valuation date", _APRIL.day, DATE),

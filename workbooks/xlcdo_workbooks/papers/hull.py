@@ -65,18 +65,13 @@ def _worked_example(lesson: Lesson) -> list[Check]:
     price = lesson.call(
         "Its legs", f"=CDO_PRICE(HullMarket,HullPool,{tranche},HullCorrelation)", columns.UNIT_PRICE, 1
     )
-    figures = ("Spread (bp)", "Annuity, A + B", "Protection, C")
-    ours = ["HullSpread", price["Annuity"], price["Protection"]]
-    [found] = lesson.compare(
-        "Example 25.2", figures, Pair("", (348, 4.3033, 0.1496), ours, (NUMBER, "0.0000", "0.0000"))
+    [spread] = lesson.compare("Example 25.2", ["Spread (bp)"], Pair("", (348,), ["HullSpread"], NUMBER))
+    ours = [price["Annuity"], price["Protection"]]
+    [legs] = lesson.compare(
+        "Its legs", ("Annuity, A + B", "Protection, C"), Pair("", (4.3033, 0.1496), ours, "0.0000")
     )
-    lesson.remark("Hull rounds the spread to a basis point, and the hazard rate to 0.83%.")
-    return [
-        found.within(
-            "Hull: spread within 0.5 bp, and legs within 0.1%",
-            f"IF({found.published}>100,0.5,0.001*{found.published})",
-        )
-    ]
+    lesson.remark("Hull rounds the spread to a basis point, and each of A, B and C to four decimals.")
+    return [spread.within("Hull: spread within 0.5 bp", 0.5), legs.within("Hull: legs within 0.0001", 1e-4)]
 
 
 def _correlations(lesson: Lesson) -> list[Check]:
@@ -102,15 +97,16 @@ def _correlations(lesson: Lesson) -> list[Check]:
         Pair("Base", _BASE, base["Correlation"].cells(), PERCENT),
     )
     lesson.remark(
-        "Hull prints one decimal. The top base correlation gathers the rounding of all five quotes."
+        "Hull prints one decimal. The top base correlation rests on all five quotes, so small gaps add up "
+        "there."
     )
     series = [
         Series(name, t["Detach"], t["Correlation"]) for name, t in (("Base", base), ("Compound", compound))
     ]
     lesson.chart("The skew and the smile", Axis("Detachment", "0%"), CORRELATION_AXIS, series)
     return [
-        found[0].within("Hull: compound correlations within 0.1 point", "0.001"),
-        found[1].within("Hull: base correlations within 0.3 point", "0.003"),
+        found[0].within("Hull: compound correlations within 0.1 point", 0.001),
+        found[1].within("Hull: base correlations within 0.3 point", 0.003),
     ]
 
 
@@ -144,11 +140,10 @@ def draw_hull_and_white(book: Book) -> list[Check]:
         for rho, model, spreads in _TABLE_7
     ]
     found = lesson.compare("Par spread (bp)", names, *pairs)
-    lesson.remark("The table is rounded to a basis point. QuantLib allows it 1 bp or 4%, and so do we.")
+    lesson.remark(
+        "The table is rounded to a basis point. The check allows 1 bp or 4%, for differences of method."
+    )
     return [
-        row.within(
-            f"Hull and White: {pair.label} within 1 bp or 4%",
-            f"IF({row.published}>25,0.04*{row.published},1)",
-        )
+        row.within(f"Hull and White: {pair.label} within 1 bp or 4%", 1, 0.04)
         for pair, row in zip(pairs, found, strict=True)
     ]

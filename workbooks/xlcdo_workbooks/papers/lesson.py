@@ -14,7 +14,9 @@ from xlcdo_workbooks.drawing.styles import NUMBER, Role, look
 from xlcdo_workbooks.drawing.tables import Setting
 
 QUOTE_COLUMNS = (columns.ATTACH, columns.DETACH, columns.UPFRONT, columns.SPREAD)
-_WIDTHS = (230, *[108] * 10)
+_WIDTHS = (230, *[122] * 9, 90)
+_PAGE_ROWS = 40
+_LONGEST_HEADING = 18  # letters on one line
 
 
 class Pair(NamedTuple):
@@ -24,6 +26,7 @@ class Pair(NamedTuple):
     published: Sequence[Content]
     computed: Sequence[object] | str
     number_format: str | Sequence[str]
+    how: str = ""  # ours were computed, if that is not plain
 
 
 class Compared(NamedTuple):
@@ -31,8 +34,10 @@ class Compared(NamedTuple):
     computed: Block
     difference: Block
 
-    def within(self, label: str, tolerance: str) -> Check:
-        near = f"SUMPRODUCT(--(ABS({self.difference})<={tolerance}))={self.difference.width}"
+    def within(self, label: str, absolute: float, relative: float = 0) -> Check:
+        gap = f"ABS({self.difference})"
+        is_near = f"({gap}<={absolute:G})+({gap}<={relative:G}*ABS({self.published}))>0"
+        near = f"SUMPRODUCT(--({is_near}))={self.difference.width}"
         return Check(label, near, f'"see row "&ROW({self.difference.part(0, 0)})&" of its sheet."')
 
 
@@ -49,6 +54,8 @@ class Lesson:
     def __init__(self, book: Book, sheet: str, title: str, source: str) -> None:
         self.page = Page(book, sheet, title, source, _WIDTHS)
         self.at = self.page.at("B5")
+        self._start = self.at.top  # of the next table, with its title
+        self._breaks = [0]
 
     def section(self, title: str, text: str = "") -> None:
         self.at = self.page.section(self.at, title)
@@ -58,6 +65,7 @@ class Lesson:
     def remark(self, text: str) -> None:
         """It closes up to the table above."""
         self.at = self.page.paragraph(self.at.part(-1, 0), text).below()
+        self._start = self.at.top
 
     def settings(self, rows: Sequence[Setting], name: str = "") -> Block:
         block = tables.settings(self.page, self.at, rows, name)
@@ -88,8 +96,12 @@ class Lesson:
         at = self.show(self.captioned(caption), next(iter(formulas.values()))).below(0)
         layout = [Column(heading, number_format) for heading in formulas]
         block = tables.headings(self.page, at, layout, len(labels))
+        if max(map(len, formulas)) > _LONGEST_HEADING:
+            self.page.sheet.set_row_pixels(block.top, 34)
+            for cell, heading in zip(block.row(0).cells(), formulas, strict=True):
+                self.page.write(cell, heading, Role.HEADING, NUMBER, text_wrap=True)
         for row, label in enumerate(labels, 1):
-            self.page.write(block.part(row, -1), label, Role.LABEL, align="right")
+            self.page.write(block.part(row, -1), label, Role.LABEL, align="right", indent=0)
         plain = [[look(Role.RESULT, number_format)]]
         first = [[look(Role.NOTE, number_format)]] if labels[0] is None else plain
         for heading, formula in formulas.items():
@@ -109,17 +121,21 @@ class Lesson:
         ]
 
     def chart(self, title: str, x: Axis, y: Axis, series: Sequence[Series]) -> None:
-        line_chart(self.page, self.passed(self.at.part(0, 1, 15, 7)), title, x, y, series)
+        line_chart(self.page, self.passed(self.at.part(0, 1, 18, 6)), title, x, y, series)
 
     def show(self, cell: Block, formula: str) -> Block:
-        return self.page.write(cell, self.page.local(formula), Role.FORMULA)
+        return self.page.paragraph(cell, self.page.local(formula), Role.FORMULA)
 
     def captioned(self, caption: str) -> Block:
         return self.page.write(self.at, caption, Role.LABEL, bold=True, bottom=0).beside(0)
 
     def passed(self, block: Block) -> Block:
-        """Move on, to beneath the block."""
+        """Move on, to beneath the block. It prints on a new page rather than across two."""
+        if block.bottom - self._breaks[-1] > _PAGE_ROWS and self._start > self._breaks[-1]:
+            self._breaks.append(self._start)
+            self.page.sheet.set_h_pagebreaks(self._breaks[1:])
         self.at = self.at.part(block.bottom + 2 - self.at.top, 0)
+        self._start = self.at.top
         return block
 
     def _pair(self, block: Block, pair: Pair) -> Compared:
@@ -130,7 +146,7 @@ class Lesson:
         page.write(
             block.part(0, -1), f"{pair.label}, published" if pair.label else "Published", Role.PUBLISHED
         )
-        page.write(block.part(1, -1), "Computed", Role.LABEL)
+        page.write(block.part(1, -1), f"Computed {pair.how}".strip(), Role.LABEL)
         page.write(block.part(2, -1), "Difference", Role.NOTE, indent=1)
         for index, (published, own) in enumerate(zip(pair.published, digits, strict=True)):
             theirs, ours, difference = block.column(index).cells()
@@ -140,5 +156,5 @@ class Lesson:
                 page.write(ours, f"={pair.computed[index]}", Role.RESULT, own)
         if isinstance(pair.computed, str):
             page.spill(rows.computed, pair.computed, [[look(Role.RESULT, own) for own in digits]])
-            self.show(rows.computed.beside(0), pair.computed)
+            self.show(rows.computed.beside(), pair.computed)
         return rows

@@ -109,9 +109,10 @@ def _tranchelets(lesson: Lesson, day: Day) -> None:
     edges = [(half / 200, (half + 1) / 200) for half in range(8, 24)]
     strikes = lesson.table("Tranchelets", (columns.ATTACH, columns.DETACH), edges, Role.INPUT)
     terms = f"{day.basis},{strikes['Attach']},{strikes['Detach']}"
+    skews = {model: day.skew(f"model={model}") for model in ("gaussian", "gamma")}
     calls = {
-        f"{model}, {way}": f'=CDO_SPREAD({terms},{day.skew(f"model={model}")},"model={model}; interpolation={way}")'
-        for model in ("gaussian", "gamma")
+        f"{model}, {way}": f'=CDO_SPREAD({terms},{skew},"model={model}; interpolation={way}")'
+        for model, skew in skews.items()
         for way in ("linear", "spline")
     }
     names = [f"{100 * attach:g}-{100 * detach:g}%" for attach, detach in edges]
@@ -119,7 +120,7 @@ def _tranchelets(lesson: Lesson, day: Day) -> None:
     lesson.compare(
         "Gaussian, linear (bp)", names[3:5], Pair("", (50, 80), spreads.part(3, 0, 2).cells(), NUMBER)
     )
-    lesson.remark("The days differ, in a week when the quotes moved fast. The step at 6% is the same.")
+    lesson.remark("The days differ, in a week when the quotes moved fast. Both show the step up at 6%.")
     series = [Series(name, strikes["Attach"], spreads.column(index)) for index, name in enumerate(calls)]
     lesson.chart(
         "Figure 3: tranchelets of 0.5%", Axis("Attachment", "0%"), Axis("Par spread (bp)", "0"), series

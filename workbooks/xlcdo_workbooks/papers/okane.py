@@ -5,7 +5,7 @@ from datetime import date
 from xlcdo_workbooks.drawing import columns
 from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.book import Book
-from xlcdo_workbooks.drawing.charts import CORRELATION_AXIS, Axis, Series
+from xlcdo_workbooks.drawing.charts import CORRELATION_AXIS, WHOLE_CORRELATION_AXIS, Axis, Series
 from xlcdo_workbooks.drawing.checks import Check
 from xlcdo_workbooks.drawing.styles import DATE, NUMBER, PERCENT, Role
 from xlcdo_workbooks.drawing.tables import Setting, table
@@ -67,13 +67,14 @@ def _two_roots(lesson: Lesson, compound: Block) -> None:
     call = '=CDO_COMPOUNDCORR(CDXMarket,CDXPool,CDXQuotes,"pool method=exact")'
     exact = lesson.call("With 125 names", call, columns.COMPOUNDCORR, compound.height - 1)
     pairs = [
-        Pair(label, (0.05, 0.78), block.part(2, 2, width=2).cells(), PERCENT)
-        for label, block in (("Infinite pool", compound), ("125 names", exact))
+        Pair("", (0.05, 0.78), block.part(2, 2, width=2).cells(), PERCENT, how)
+        for how, block in (("on an infinite pool", compound), ("on 125 names", exact))
     ]
     found = lesson.compare("3-7%", ("Lower root", "Upper root"), *pairs)
     lesson.page.book.define("TwoRoots", found[1].computed)
     lesson.remark(
-        "The value is nearly flat in correlation, so a small change of rate or pool moves both roots."
+        "The paper omits its rates. The value changes slowly with correlation, so a small gap in it moves "
+        "both roots."
     )
     at = lesson.at.part(1, 1)
     grid = (0.02, *(step / 10 for step in range(1, 10)), 0.98)
@@ -84,7 +85,10 @@ def _two_roots(lesson: Lesson, compound: Block) -> None:
     )
     series = [Series("3-7%", values["Correlation"], values["Value"])]
     lesson.chart(
-        "Figure 3: the value crosses zero twice", CORRELATION_AXIS, Axis("Value to the seller", "0%"), series
+        "Figure 3: the value crosses zero twice",
+        WHOLE_CORRELATION_AXIS,
+        Axis("Value to the seller", "0%"),
+        series,
     )
 
 
@@ -106,7 +110,7 @@ def _interpolation(lesson: Lesson) -> list[Check]:
     lesson.remark(
         "The example is plain arithmetic. The spread also depends on the rate, which the paper omits."
     )
-    return [example.within("O'Kane: interpolated correlations exact", "1E-9")]
+    return [example.within("O'Kane: interpolated correlations exact", 1e-9)]
 
 
 def _scenarios(lesson: Lesson) -> list[Check]:
@@ -120,7 +124,10 @@ def _scenarios(lesson: Lesson) -> list[Check]:
         if number % 2:
             quotes.append(
                 lesson.table(
-                    f"Scenario {number}" + f" and {number + 1}" * (number < 5), layout, rows, Role.INPUT
+                    f"Scenarios {number} and {number + 1}" if number < 5 else "Scenario 5",
+                    layout,
+                    rows,
+                    Role.INPUT,
                 )
             )
         else:
@@ -134,6 +141,10 @@ def _scenarios(lesson: Lesson) -> list[Check]:
         found[kind] = lesson.columns(
             f"{kind}, by scenario", [None, *tranche_names(_ITRAXX.strikes)], calls, PERCENT
         )
+    lesson.remark(
+        "Scenario 3 drifts up from 25%: the bootstrap magnifies small gaps in the junior spreads, which "
+        "rest on our assumed rate."
+    )
     base = lesson.page.book.define("ScenarioSkews", found["Base"])
     series = [Series(f"Scenario {n + 1}", quotes[n]["Detach"], base.column(n)) for n in range(base.width)]
     lesson.chart("Figure 10: base correlation", _DETACHMENT, CORRELATION_AXIS, series)

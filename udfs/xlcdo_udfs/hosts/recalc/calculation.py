@@ -19,7 +19,7 @@ from xlcdo_udfs.hosts.recalc.formulas.names import ADDRESS, BLANK, EACH, ROUNDED
 from xlcdo_udfs.hosts.recalc.formulas.references import engine_address
 from xlcdo_udfs.hosts.recalc.formulas.terms import rounded
 from xlcdo_udfs.hosts.recalc.formulas.translation import Translation, translate
-from xlcdo_udfs.hosts.recalc.layout import Layout, Placement, Shape
+from xlcdo_udfs.hosts.recalc.layout import Layout, Placement, Shape, likely_shape
 from xlcdo_udfs.hosts.recalc.xlsx.addresses import Area, cell_name
 from xlcdo_udfs.hosts.recalc.xlsx.book import Book
 from xlcdo_udfs.hosts.recalc.xlsx.sheet import Form, Formula
@@ -73,7 +73,8 @@ def calculate(book: Book) -> list[Outcome]:
         except FormulaError as error:
             outcome.unevaluated = str(error)
     layout = Layout(book)
-    shapes = {o.formula: o.area.shape for o in outcomes if o.formula.form is not Form.PLAIN or o.calls_us}
+    arrays = (o.formula for o in outcomes if o.formula.form is not Form.PLAIN or o.calls_us)
+    shapes = {formula: likely_shape(book, formula) for formula in arrays}
     passes = 0
     while True:
         try:

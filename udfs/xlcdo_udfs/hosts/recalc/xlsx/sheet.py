@@ -97,7 +97,10 @@ class Sheet:
             self.formulas[position] = Formula(area, unescaped(text).removeprefix("="), form)
 
     def store(self, position: Position, value: Value, *, typed_in: bool = False) -> None:
-        if value is not None or position in self._cells:
+        cell = self._cells.get(position)
+        if value == "" and position not in self.values and cell is not None and cell.get("t") == "str":
+            return  # as it was: most of the spare cells of a result
+        if value is not None or cell is not None:
             write_value(self.cell(position), value, typed_in=typed_in)
         if value is None:
             self.values.pop(position, None)
