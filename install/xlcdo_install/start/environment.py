@@ -46,7 +46,7 @@ class Environment:
             )
         self.folder.mkdir(exist_ok=True)
         self._our_mark.touch()
-        if subprocess.call([sys.executable, "-I", "-m", "venv", self.folder], stdout=sys.stderr):
+        if subprocess.call([sys.executable, "-I", "-m", "venv", self.folder]):
             raise SetupError(f"could not make {self.folder}; the reason is above.")
 
     def make_paths_relative(self) -> None:

@@ -99,6 +99,14 @@ def regression_table(
                 )
                 samples.setdefault((float(tenor), quote.attach, quote.detach), []).append(pair)
 
+    # A quote that could not be read has no strikes, so it counts against each tranche that its day lacks.
+    for tenor, day in zip(tenors, days, strict=True):
+        read = [(tenor, quote.attach, quote.detach) for quote in day.quotes if isinstance(quote, Tranche)]
+        if day.date and len(read) < len(day.quotes):
+            for key, sample in samples.items():
+                if key[0] == tenor and key not in read:
+                    sample.append(None)
+
     def slope(sample: list[tuple[float, float] | None]) -> _Slope:
         pairs = [pair for pair in sample if pair is not None]
         found, failed = regress([x for x, _ in pairs], [y for _, y in pairs]), len(sample) - len(pairs)

@@ -44,7 +44,9 @@ def _write_data(workbook: Any, sheet: Any, left: int, plot: Plot) -> None:
         look = workbook.add_format(styles.look(styles.Role.RESULT, y_format if column > left else x_format))
         sheet.set_column_pixels(column, column, 105)
         sheet.write_string(1, column, name, heading)
-        sheet.write_column(_TOP, column, numbers, look)
+        for row, number in enumerate(numbers, _TOP):
+            if number is not None:  # the chart would store even a formatted blank as zero
+                sheet.write_number(row, column, number, look)
     sheet.freeze_panes(_TOP, 0)
 
 
