@@ -25,6 +25,12 @@ def test_an_untidy_csv_file_gives_the_same(tmp_path, output, reference):
     assert output.read_bytes() == reference.read_bytes()
 
 
+def test_a_markdown_fence_is_not_a_row(source, output, reference):
+    source.write_bytes(b"```csv\r\n" + source.read_bytes() + b"```")
+    assert history(source, output) == 0
+    assert output.read_bytes() == reference.read_bytes()
+
+
 @pytest.mark.parametrize("uses_1904", [False, True])
 def test_the_sheet_is_found_and_its_dates_are_read(tmp_path, output, reference, uses_1904):
     sheets = {"Notes": NOTES, "Data": [["A title"], [], *quotes()]}

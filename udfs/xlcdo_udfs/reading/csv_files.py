@@ -26,6 +26,7 @@ _MARKS = (  # UTF-32's begins with UTF-16's, so it comes first
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = "\t;|,"  # the comma last, since it may be a decimal mark
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_FENCE = re.compile(r"^```\w*(?=\r?$)", re.MULTILINE)  # around a table copied from a chat or a wiki
 _LINES_SAMPLED = 200
 _WORD = re.compile(r"[^\W\d_]{2}|\d[MYmy]")
 
@@ -34,7 +35,7 @@ def read_csv(path: Path | str) -> Grid:
     """A row for each line, so that a row number in a message is the line's."""
     path = Path(path)
     name = shortened(path.name)
-    text = _decoded(_contents(path, name), name).rstrip("\x1a")
+    text = _FENCE.sub("", _decoded(_contents(path, name), name).rstrip("\x1a"))
     declared = _DECLARED.match(text)
     if declared and declared[1] not in '"\r':
         rows = _rows(text[declared.end() :], declared[1], name)

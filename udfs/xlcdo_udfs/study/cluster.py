@@ -54,6 +54,7 @@ def _gather(client: Any, work: Work, days: Sequence[HistoryDay], timeout: float)
             if future.cancelled():
                 raise XlcdoError("its scheduler stopped, or cancelled the work")
             yield positions.pop(future.key), future.result()
+            future.release()  # or the cluster would compute it again if its worker left
 
 
 def _reason(error: BaseException) -> str:

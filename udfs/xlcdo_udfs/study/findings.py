@@ -51,8 +51,8 @@ class Findings:
         for position, day in enumerate(self.plan.days):
             models_by_reason = defaultdict(list)
             for name, rows in self.results.items():
-                # A quote that cannot be read is the cause of whatever else fails on its day.
-                causes = [*day.quotes, *(outcome for _, outcome in rows[position])]
+                # What cannot be read is the cause of whatever else fails on its day.
+                causes = [day.market, *day.quotes, *(outcome for _, outcome in rows[position])]
                 if error := next((cause for cause in causes if isinstance(cause, XlcdoError)), None):
                     models_by_reason[str(error)].append(name)
             reasons = [
