@@ -54,6 +54,26 @@ def test_every_function_gives_what_python_gives(python, name):
     assert call(python, name, ranges) == as_shown(expected)
 
 
+def as_currency(cells):
+    if isinstance(cells, tuple):
+        return tuple(map(as_currency, cells))
+    return Decimal(f"{cells:.4f}") if isinstance(cells, float) else cells
+
+
+def as_row(cells):
+    """A column turned on its side. Other shapes stay."""
+    is_column = isinstance(cells, tuple) and len(cells[0]) == 1
+    return (tuple(row[0] for row in cells),) if is_column else cells
+
+
+@pytest.mark.parametrize("name", WITH_ARGUMENTS)
+def test_every_function_takes_currency_cells_and_rows(python, name):
+    arguments = [as_row(as_cells(argument, serials=False)) for argument in CALLS[name]]
+    expected = FUNCTIONS[name].evaluate(arguments)
+    assert not is_failure(expected)
+    assert call(python, name, [ComRange(as_currency(cells)) for cells in arguments]) == as_shown(expected)
+
+
 @pytest.mark.parametrize("name", WITH_ARGUMENTS)
 @pytest.mark.parametrize("nothing", [OMITTED, ComRange(None)], ids=["omitted", "blank"])
 def test_every_function_answers_missing_arguments_as_python_does(python, name, nothing):

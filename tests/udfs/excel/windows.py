@@ -116,10 +116,11 @@ def declare_echo():
     """Adds CDO_ECHO for the add-in, and to this module for the stock route."""
     from tests.udfs.excel.echo import ECHO
     from xlcdo_udfs import FUNCTIONS
-    from xlcdo_udfs.hosts.excel.stock import importable
+    from xlcdo_udfs.hosts.excel import addin, stock
 
-    FUNCTIONS[ECHO.name] = ECHO
-    globals()[ECHO.name] = importable(ECHO.name, ECHO.body)
+    # Only the hosts learn of it, so that CDO_HELP lists what it always does.
+    addin.FUNCTIONS = stock.FUNCTIONS = FUNCTIONS | {ECHO.name: ECHO}
+    globals()[ECHO.name] = stock.importable(ECHO.name, ECHO.body)
 
 
 def call_udf(module, function, arguments):
