@@ -106,7 +106,7 @@ def test_both_marginal_roots_price_a_thin_tranche_as_the_model_does():
 
 
 def test_local_correlation_is_the_fixed_point():
-    """With it, the Gaussian threshold gives back the default probability, so a second step changes nothing."""
+    """The Gaussian threshold then gives back the default probability, so a second step changes nothing."""
     factors = np.linspace(-5.99, 5.99, 2400)
     rows = each_local(LARGE.under("two-state(0.5 0.1)"), 0.5, factors.tolist())
     rho = np.array([getattr(row, "correlation", np.nan) for row in rows])

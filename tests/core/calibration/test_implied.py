@@ -35,7 +35,8 @@ def running(spreads):
 
 
 def test_hulls_2007_correlations():
-    # Hull, "Options, Futures, and Other Derivatives", Tables 25.6 and 25.8. His last, 60.5, recomputes as 60.7.
+    # Hull, "Options, Futures, and Other Derivatives", Tables 25.6 and 25.8.
+    # His last, 60.5, recomputes as 60.7.
     pricer = Pricer(Market("2007-01-31", "5Y", rates=0.03, convention="textbook"), Pool.uniform(0.0023))
     quotes = running([500, 41.59, 11.95, 5.6, 2.0])
     quotes[0] = replace(quotes[0], upfront=0.1034)

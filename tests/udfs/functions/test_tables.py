@@ -114,19 +114,20 @@ def test_the_risk_total_adds_the_positions():
     assert total[4:-1] == pytest.approx(
         [one + other for one, other in zip(*(p[4:-1] for p in positions), strict=True)]
     )
-    assert positions[0][3] == cells.CDO_DELTA(MARKET, POOL, 0, 0.05, SKEW, 100)
+    assert positions[0][3] == pytest.approx(cells.CDO_DELTA(MARKET, POOL, 0, 0.05, SKEW, 100), rel=1e-12)
     assert cells.CDO_HEDGE_RATIO(MARKET, POOL, BOOK, SKEW) == pytest.approx(positions[0][3] / positions[1][3])
 
 
 def test_base_correlations_feed_straight_in():
-    quotes = [*QUOTES, [0.12, 1.0, None, 48.0], [None] * 4]
+    senior = cells.CDO_SPREAD(MARKET, POOL, 0.12, 1, cells.CDO_BASECORR(MARKET, POOL, QUOTES))
+    quotes = [*QUOTES, [0.12, 1.0, None, senior + 0.5], [None] * 4]
     skew = cells.CDO_BASECORR(MARKET, POOL, quotes)
     assert (skew[3][1], set(skew[4])) == ("", {""})
     assert column(cells.CDO_PRICE(MARKET, POOL, quotes, skew), "MTM")[:3] == pytest.approx(
         [0, 0, skew[3][3]], abs=1e-8
     )
     assert column(cells.CDO_ARBITRAGE(MARKET, POOL, skew), "Result")[-1] == "ok"
-    quotes[3][3] = 70.0
+    quotes[3][3] = senior + 5
     assert (
         "more than the index"
         in cells.CDO_ARBITRAGE(MARKET, POOL, cells.CDO_BASECORR(MARKET, POOL, quotes))[-1][2]

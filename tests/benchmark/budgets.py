@@ -1,0 +1,152 @@
+"""Times and sizes that have limits of their own. Each yields the work, the figure, its limit and the unit."""
+
+import gc
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+from statistics import median
+
+import xlcdo
+import xlcdo_udfs as cells
+from tests import libreoffice
+from tests.benchmark import case
+from tests.benchmark.ranges import TRANCHES, history, market, missed, pool, skew
+from tests.published import PAPERS
+from xlcdo_workbooks import template_path
+
+POOL = pool()
+_FIRST_PRICE = """
+import xlcdo_udfs
+market = [["valuation date", "2025-03-28"], ["maturity", "5Y"], ["rate", 0.024], ["index spread", 58]]
+assert xlcdo_udfs.CDO_SPREAD(market, [[20.0 + n] for n in range(125)], 0.03, 0.06, 0.3) > 0
+"""
+_LARGE_POOL = """
+import resource, sys, xlcdo_udfs
+from tests.benchmark.ranges import *
+for function in (xlcdo_udfs.CDO_PRICE, xlcdo_udfs.CDO_NAME_DELTAS, xlcdo_udfs.CDO_RISK):
+    checked(function(market(), pool(1250), TRANCHES, skew()))
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+"""
+
+
+def _python(*arguments, **options):
+    return subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.PIPE, **options).stdout
+
+
+def _prices(names, options=None, tranches=TRANCHES, runs=21):
+    return missed(lambda turn: cells.CDO_PRICE(market(), names, tranches, skew(turn), options), runs=runs)
+
+
+def response():
+    wide = pool(tenors=range(1, 9), slope=[0.5 + years / 10 for years in range(1, 9)])
+    again = case.seconds(lambda _: cells.CDO_PRICE(market(), wide, TRANCHES, skew()), runs=501)
+    yield "A repeated call on a 125 x 10 pool", again * 1e3, 1, "ms"
+    xlcdo.warm_up()
+    yield (
+        "The first price in a new process",
+        case.seconds(lambda _: _python("-c", _FIRST_PRICE), runs=5),
+        2,
+        "s",
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        # A file in the place of each cache folder keeps even an administrator from writing there.
+        copy = shutil.copytree(
+            Path(xlcdo.__file__).parent, Path(folder, "xlcdo"), ignore=shutil.ignore_patterns("__pycache__")
+        )
+        for package in list(copy.rglob("__init__.py")):
+            package.with_name("__pycache__").touch()
+        home = os.environ | {"XDG_CACHE_HOME": folder}
+        locked = case.seconds(lambda _: _python("-c", _FIRST_PRICE, cwd=folder, env=home), runs=3)
+    yield "The same from a read-only installation", locked, 2, "s"
+
+
+def templates():
+    for name in ("itraxx", "cdx"):
+        with tempfile.TemporaryDirectory() as folder:
+            command = ("-m", "xlcdo_udfs", "recalc", template_path(name), "-o", Path(folder, "out.xlsx"))
+            yield (
+                f"xlcdo recalc of {name}.xlsx, a new process",
+                case.seconds(lambda _, c=command: _python(*c), runs=3),
+                5,
+                "s",
+            )
+    if not libreoffice.available():
+        yield "One quote changed, in LibreOffice", None, 2, "s"
+        return
+    with libreoffice.running() as office, tempfile.TemporaryDirectory() as folder:
+        with office.open(Path(shutil.copy(template_path("itraxx"), folder))) as book:
+            book.recalculate()
+            times = []
+            for turn in range(1, 6):
+                start = time.perf_counter()
+                book.set("EquityQuote", 0.28438 + turn * 1e-3)
+                book.recalculate(everything=False)
+                times.append(time.perf_counter() - start)
+        yield "One quote changed, in LibreOffice", median(times), 2, "s"
+
+
+def studies():
+    def study(days, runs):
+        table = history(days)
+        return missed(
+            lambda _: cells.CDO_DELTA_REGRESSION([["rate", 0.026]], table, "model=gamma"), runs=runs
+        )
+
+    long = study(500, 1)
+    yield "500 days of history under two models, one core", long, 20, "s"
+    yield "500 days over 50", long / study(50, 3), 10, "times"
+    day = PAPERS["itraxx 2005-08-31"]
+    terms = [
+        ["valuation date", day.date],
+        ["maturity", day.maturity],
+        ["rate", day.rate],
+        ["index spread", day.index],
+    ]
+    quoted = [[q.attach, q.detach, q.upfront, q.coupon * 1e4] for q in day.quotes[:5]]
+    for label, names, limit in (("identical", day.index, 1), ("125 unequal", POOL, 5)):
+        for model in ("stochastic", "two-state", "rfl"):
+            taken = missed(lambda _, n=names, m=model: cells.CDO_FIT(terms, n, quoted, f"model={m}"), runs=3)
+            yield f"A fit of {model} to five quotes, {label} names", taken, limit, "s"
+
+
+def scaling():
+    usual = _prices(POOL)
+    odd = [*POOL[:60], [*POOL[60][:-1], 0.3137], *POOL[61:]]
+    yield "One odd recovery over none", _prices(odd) / usual, 3, "times"
+    yield "Markdown recovery over fixed", _prices(POOL, "recovery model=markdown") / usual, 3, "times"
+    yield "1,250 names over 125", _prices(pool(1250), runs=5) / usual, 100, "times"
+    peak = (
+        None if sys.platform == "win32" else float(_python("-c", _LARGE_POOL, cwd=Path(__file__).parents[2]))
+    )
+    yield "Peak memory with 1,250 names", peak, 1024, "MB"
+
+    def book(size):
+        return [TRANCHES[0], *([0.2 * n / size, 0.2 * n / size + 0.0201, 0.0, 100.0] for n in range(size))]
+
+    yield (
+        "200 positions over 20",
+        _prices(POOL, None, book(200), 3) / _prices(POOL, None, book(20), 7),
+        10,
+        "times",
+    )
+
+
+def memory():
+    def held_after(calls):
+        for call in calls:
+            cells.CDO_SPREAD(market(case.RATE + call * 1e-8), 50 + call * 1e-3, 0.03, 0.06, 0.2 + call * 1e-5)
+        gc.collect()
+        return tracemalloc.get_traced_memory()[0] / 2**20
+
+    tracemalloc.start()
+    before, after = held_after(range(10_000)), held_after(range(10_000, 13_000))
+    tracemalloc.stop()
+    yield "Memory gained from call 10,000 to call 13,000", after - before, 1, "MB"
+
+
+GROUPS = {group.__name__: group for group in (response, templates, studies, scaling, memory)}
