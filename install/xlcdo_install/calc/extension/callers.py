@@ -100,6 +100,10 @@ class Callers:
         return None
 
 
+def has_array_calls(document: Any) -> bool:
+    return any(text.startswith("{") for sheet in document.getSheets() for _, _, text, _ in _blocks(sheet))
+
+
 def _blocks(sheet: Any) -> Iterator[tuple[int, int, str, tuple[int, int]]]:
     """The column, row, text and size of each formula that mentions CDO_."""
     formulas = {}

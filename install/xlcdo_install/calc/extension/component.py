@@ -1,4 +1,4 @@
-"""The two services that LibreOffice sees: a job for start and exit, and the one that the wrappers call."""
+"""The two services that LibreOffice sees: a job for its events, and the one that the wrappers call."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import unohelper
 from com.sun.star.task import XJob
 
 from .basic import add_wrappers, remove_wrappers
+from .opening import calculate_arrays
 from .process import Worker
 from .relay import Relay
 
@@ -25,8 +26,11 @@ class Lifetime(unohelper.Base, XJob):  # type: ignore[misc]
         self._context = context
 
     def execute(self, arguments: Any) -> None:
-        environment = next(item.Value for item in arguments if item.Name == "Environment")
-        if any(item.Name == "EventName" and item.Value == "OnCloseApp" for item in environment):
+        items = next(item.Value for item in arguments if item.Name == "Environment")
+        environment = {item.Name: item.Value for item in items}
+        if environment.get("EventName") == "onDocumentOpened":
+            calculate_arrays(environment["Model"])
+        elif environment.get("EventName") == "OnCloseApp":
             _WORKER.stop()
             remove_wrappers(self._context)
         else:
