@@ -55,7 +55,7 @@ def draw_bespoke(book: Book, desk: Desk) -> None:
         Axis("Par spread (bp)", "#,##0"),
         Series("Par spread", summary["Mapping"], summary["Par spread"]),
     )
-    names = generated_names(100, 1.3 * desk.sample.spread, 0.6, "Bespoke")
+    names = generated_names(100, 0.8 * desk.sample.spread, 0.6, "Bespoke")
     draw_names(book, "Bespoke pool", "Bespoke pool", names, "BespokePool")
 
 

@@ -15,12 +15,13 @@ def draw_desk_checks(book: Book, prices: Block, arbitrage: Block) -> None:
         f"SQRT(ABS(SUMSQ({values})-SUMIF({prices['Detach']},1,{values})^2))"  # but for the top tranche
     )
     failed = f'MATCH("fail",{arbitrage["Result"]},0)'
+    test, where = (f"INDEX({arbitrage[heading]},{failed})" for heading in ("Check", "Where"))
     checks = [
         Check("The skew reprices its quotes", f"{mispricing}<{_REPRICING}", '"see MTM on the Pricer sheet."'),
         Check(
             "Arbitrage",
             f'COUNTIF({arbitrage["Result"]},"fail")=0',
-            f'INDEX({arbitrage["Check"]},{failed})&"? No: "&INDEX({arbitrage["Where"]},{failed})&"."',
+            f'"a breach of ["&{test}&"]: "&{where}&"."',
             "warn",
         ),
     ]

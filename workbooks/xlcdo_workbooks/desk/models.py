@@ -32,7 +32,8 @@ def draw_models(book: Book, quotes: Block) -> None:
         formula = f'=CDO_BASECORR(Market,Pool,Quotes,"model={model}")'
         skew = result(page, at, formula, columns.BASECORR, QUOTE_ROOM, name, f"{title} skew")
         found = draw_deltas(page, skew.beside(2), quotes, f"{title} deltas", name, model)
-        deltas.append([picked(found, cell) for cell in found.cells()])
+        pairs = zip(quotes["Detach"].cells(), found.cells(), strict=True)
+        deltas.append([f'IF({detach}="","",{picked(found, delta)})' for detach, delta in pairs])
         bases.append([_at_strike(skew, top.part(row + 1, 1)) for row in range(QUOTE_ROOM)])
         at = skew.below()
     at = page.section(at, "Gaussian compound correlation")
