@@ -17,15 +17,11 @@ def main():
         "--peer", metavar="PYTHON", help="one with FinancePy; by default it is installed apart"
     )
     arguments = parser.parse_args()
-    print(
-        f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}"
-    )
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     misses = 0
     if "races" in arguments.only:
         peer = run_peer(arguments.peer or peer_python(Path(__file__).parents[2] / ".venv-financepy"))
-        print(
-            f"\n{'':24}{'xlcdo':>10}{'FinancePy':>12}{'Ratio':>9}{'Wanted':>8}   Worst error of each"
-        )
+        print(f"\n{'':24}{'xlcdo':>10}{'FinancePy':>12}{'Ratio':>9}{'Wanted':>8}   Worst error of each")
         for work, ours, theirs, wanted, error, their_error, meaning in races(peer):
             misses += (is_missed := theirs / ours < wanted)
             times = f"{ours * 1e3:7.2f} ms{theirs * 1e3:9.0f} ms{theirs / ours:8.0f}x{wanted:7}x"

@@ -62,7 +62,7 @@ def fit(pricer: Pricer, quotes: Iterable[Tranche], model: Model | type[Model] | 
         if alike is not pricer:
             rough.sort(key=lambda point: problem.cost(pricer, point))
         point, _, converged = problem.descend(pricer, rough[0], _FINAL_STEPS)
-    fitted, correlation = problem.parameters(point)
+    fitted, correlation = problem.parameters(point.round(10))
     if not isinstance(family, Model):
         fitted = parse_model(str(fitted))  # as it is printed, so that it gives these prices when pasted
     rows = _compared(pricer.under(fitted), book, correlation)

@@ -1,4 +1,4 @@
-"""What each mapping holds equal between two pools: Garcia and Goossens, "Base Correlation Mapping"."""
+"""What each mapping holds equal between pools: Garcia and Goossens, "Lévy Base Correlation Mapping"."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

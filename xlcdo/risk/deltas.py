@@ -1,4 +1,4 @@
-"""Index deltas: Masol and Schoutens, "Comparing some alternative Levy base correlation models"."""
+"""Index deltas: Masol and Schoutens, "Comparing Some Alternative Lévy Base Correlation Models"."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

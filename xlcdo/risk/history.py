@@ -1,4 +1,4 @@
-"""The historical study of Garcia and Goossens, "Levy Base Correlation Explained"."""
+"""The historical study of Garcia and Goossens, "Lévy Base Correlation Explained"."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

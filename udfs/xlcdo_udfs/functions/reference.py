@@ -1,0 +1,65 @@
+"""Writes the function reference from the declarations."""
+
+import itertools
+import sys
+from pathlib import Path
+
+from xlcdo_udfs.declaration import FUNCTIONS, Argument, Declaration
+from xlcdo_udfs.files import replacing
+from xlcdo_udfs.functions import arguments
+
+_INTRODUCTION = """\
+# Worksheet functions
+
+<!-- Generated: python -m xlcdo_udfs.functions.reference docs/functions.md -->
+
+Spreads and coupons are in basis points. All else is a fraction, as a cell formatted with % holds it. A
+failure is an error value with its reason beside it: `#VALUE!` for bad input, and `#NUM!` for no solution. In
+a table, a row that fails has its reason under Status, and the other rows stand. [Inputs](inputs.md) has the
+layouts of the ranges, and [Conventions](conventions.md) the units and signs. In a cell, `=CDO_HELP("delta")`
+shows the same text as this page.
+
+## Shared arguments
+"""
+_SHARED = [
+    getattr(arguments, name)
+    for name in [
+        "MARKET",
+        "POOL",
+        "ATTACH",
+        "DETACH",
+        "STRIKES",
+        "CORRELATION",
+        "QUOTES",
+        "TRANCHES",
+        "OPTIONS",
+    ]
+]
+
+
+def reference() -> str:
+    parts = [_INTRODUCTION.rstrip(), _table(_SHARED)]
+    for topic, functions in itertools.groupby(FUNCTIONS.values(), lambda function: function.topic):
+        parts += [f"## {topic}", *(part for function in functions for part in _entry(function) if part)]
+    return "\n\n".join(parts) + "\n"
+
+
+def _entry(function: Declaration) -> list[str]:
+    own = [argument for argument in function.arguments if argument not in _SHARED]
+    return [
+        f"### {function.name}",
+        f"    {function.signature}",
+        function.summary,
+        function.details,
+        _table(own),
+    ]
+
+
+def _table(listed: list[Argument]) -> str:
+    rows = [f"| `{argument.name}` | {argument.help} |" for argument in listed]
+    return "\n".join(["| Argument | Holds |", "|---|---|", *rows]) if rows else ""
+
+
+if __name__ == "__main__":
+    with replacing(Path(sys.argv[1])) as temporary:
+        temporary.write_text(reference(), encoding="utf-8", newline="\n")
