@@ -1,8 +1,8 @@
 """What a desk workbook checks, besides that no result is an error."""
 
 from xlcdo_workbooks.drawing.blocks import Block
-from xlcdo_workbooks.drawing.book import Book
-from xlcdo_workbooks.drawing.checks import Check, draw_checks
+from xlcdo_workbooks.drawing.book import Book, Check
+from xlcdo_workbooks.drawing.checks import draw_checks
 
 _REPRICING = (
     "1E-6"  # of a tranche's notional: far above the solver's error, and far below a quote's last digit
@@ -16,7 +16,7 @@ def draw_desk_checks(book: Book, prices: Block, arbitrage: Block) -> None:
     )
     failed = f'MATCH("fail",{arbitrage["Result"]},0)'
     test, where = (f"INDEX({arbitrage[heading]},{failed})" for heading in ("Check", "Where"))
-    checks = [
+    book.checks += [
         Check("The skew reprices its quotes", f"{mispricing}<{_REPRICING}", '"see MTM on the Pricer sheet."'),
         Check(
             "Arbitrage",
@@ -26,4 +26,4 @@ def draw_desk_checks(book: Book, prices: Block, arbitrage: Block) -> None:
         ),
     ]
     all_well = "Every sheet calculates, the skew reprices its quotes, and it holds no arbitrage."
-    draw_checks(book, checks, all_well, asides=("Models", "Mappings"))
+    draw_checks(book, all_well, asides=("Models", "Mappings"))

@@ -8,7 +8,7 @@ from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.book import Book
 from xlcdo_workbooks.drawing.charts import Axis, line_chart
 from xlcdo_workbooks.drawing.page import Page
-from xlcdo_workbooks.drawing.styles import FINE_PERCENT, NUMBER, PERCENT, TEXT, Role, look
+from xlcdo_workbooks.drawing.styles import FINE_PERCENT, HIDDEN, NUMBER, PERCENT, TEXT, Role, look
 from xlcdo_workbooks.drawing.tables import Setting, result, result_looks, settings, table
 
 _FAMILIES = ("stochastic", "rfl", "gamma", "levy", "t", "gaussian")
@@ -38,8 +38,8 @@ _MODEL = 'FittedCorrelation,"model="&FittedModel'
 
 def draw_fit(book: Book, desk: Desk, prices: Block) -> None:
     note = "The kept parameters were fitted to the quotes and generated names that this workbook came with."
-    page = Page(book, "Fit", "One model for all tranches", note, [130, 270, 104, 104, *[124] * 4, 110, 130])
-    fit = _draw_search(page, page.section(page.at("B26"), "The search, while Fit now is on"))
+    page = Page(book, "Fit", "One model for all tranches", note, [130, 250, 104, 104, *[124] * 4, 110, 130])
+    fit = _draw_search(page, page.section(page.at("B39"), "The search, while Fit now is on"))
     model, correlation = fit.part(0, 1), fit.part(1, 1)
     choices = [
         Setting("Fit now (slow)", "off", name="FitNow", choices=SWITCH),
@@ -59,17 +59,17 @@ def draw_fit(book: Book, desk: Desk, prices: Block) -> None:
         inputs.below(0), "After a fit, paste the two in use over the two kept, as values, and switch it off."
     )
 
-    at = page.section(fit.below(), "The quoted tranches under the model in use")
+    at = page.section(page.at("B26"), "The quoted tranches under the model in use")
     formula = f"=CDO_PRICE(Market,Pool,Quotes,{_MODEL})"
     modelled = result(
         page, at, formula, columns.UNIT_PRICE, QUOTE_ROOM, watch="Prices under the fitted model"
     )
     rows = [_compared(prices, modelled, row) for row in range(QUOTE_ROOM)]
     at = page.section(inputs.below(2), "Market against model")
-    comparison = table(page, at, _COMPARISON, rows, name="FittedQuotes")
+    table(page, at, _COMPARISON, rows, name="FittedQuotes")
     line_chart(
         page,
-        comparison.beside(0).part(-9, 0, 15, 4),
+        page.at("H5").part(0, 0, 20, 4),
         "The model's loss distribution",
         Axis("Loss of the pool at maturity", "0%"),
         Axis("Probability of a larger loss", "0%"),
@@ -86,7 +86,7 @@ def _draw_search(page: Page, at: Block) -> Block:
     block = at.part(0, 0, len(summary) + 1 + QUOTE_ROOM, len(_FIT))
     formula = '=IF(FitNow="on",CDO_FIT(Market,Pool,Quotes,"model="&FitFamily),"")'
     page.spill(block, formula, [*summary, *result_looks(_FIT, QUOTE_ROOM)])
-    page.hide_blanks(block)
+    page.restyle(block, HIDDEN, f'={page.relative(block)}=""')
     page.book.watched["Fit"] = page.book.define("Fit", block)
     return block
 

@@ -21,7 +21,8 @@ class Desk(NamedTuple):
     @property
     def provenance(self) -> str:
         day = self.sample.day
-        return f"Quotes of {day.day} {day:%B %Y}. {self.sample.source} The constituents are generated."
+        quotes = f"As supplied, the quotes are of {day.day} {day:%B %Y}."
+        return f"{quotes} {self.sample.source} The constituents are generated."
 
 
 ITRAXX = Desk(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import xlsxwriter
 
@@ -14,10 +14,18 @@ from xlcdo_workbooks.drawing.styles import FONT
 _CREATED = datetime(2025, 3, 28)  # fixed, so that a rebuild changes only what the code has changed
 
 
+class Check(NamedTuple):
+    label: str
+    passes: str  # a formula, with no =
+    reason: str  # a formula for the text to show otherwise
+    verdict: str = "fail"
+
+
 class Book:
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
-        self.watched: dict[str, Block] = {}  # the results that the overall check looks at
+        self.watched: dict[str, Block] = {}  # the results that must hold no error
+        self.checks: list[Check] = []
         self.chart_columns = 0  # taken so far, on the sheet that feeds the charts
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
 

@@ -56,7 +56,7 @@ def column_chart(page: Page, area: Block, title: str, x: Axis, y: Axis, series: 
     values = {"categories": f"={series.x}", "values": f"={series.y}"}
     chart.add_series({"name": series.name, **values, "fill": {"color": _COLOURS[0]}, "gap": 60})
     chart.set_x_axis(_axis(x))
-    chart.set_y_axis(_axis(y, has_grid=True))
+    chart.set_y_axis(_axis(y, has_grid=True) | {"min": 0})
     chart.set_legend({"none": True})
     _place(page, chart, area, title)
 

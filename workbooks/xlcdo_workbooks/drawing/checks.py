@@ -1,23 +1,15 @@
 """The sheet of checks, and the one overall check that every sheet shows."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from xlcdo_workbooks.drawing.blocks import Block, Column
-from xlcdo_workbooks.drawing.book import Book
+from xlcdo_workbooks.drawing.book import Book, Check
 from xlcdo_workbooks.drawing.page import Page
 from xlcdo_workbooks.drawing.styles import Role
 from xlcdo_workbooks.drawing.tables import headings
 
 SHEET = "Checks"
 _NOTE = "fail: a number is missing or wrong. warn: the main numbers stand, but read the reason."
-
-
-class Check(NamedTuple):
-    label: str
-    passes: str  # a formula, with no =
-    reason: str  # a formula for the text to show otherwise
-    verdict: str = "fail"
 
 
 _ADD_IN = Check(
@@ -27,7 +19,7 @@ _ADD_IN = Check(
 )
 
 
-def draw_checks(book: Book, own: Sequence[Check], all_well: str, asides: Sequence[str] = ()) -> None:
+def draw_checks(book: Book, all_well: str, asides: Sequence[str] = ()) -> None:
     """Draw it last: it watches the results that the other sheets have drawn.
 
     An error on a sheet among `asides` is only a warning. Good quotes can lack a compound correlation.
@@ -37,7 +29,7 @@ def draw_checks(book: Book, own: Sequence[Check], all_well: str, asides: Sequenc
         Check(label, f"ISNUMBER(SUM({block}))", _reason(block), "warn" if block.sheet in asides else "fail")
         for label, block in book.watched.items()
     ]
-    checks = [_ADD_IN, *watching, *own]
+    checks = [_ADD_IN, *watching, *book.checks]
     columns = [Column("Check"), Column("Result"), Column("Reason")]
     block = headings(page, page.at("B5"), columns, len(checks) + 1)
     for index, check in enumerate(checks, 2):

@@ -10,7 +10,7 @@ from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol
 
 from xlcdo_workbooks.drawing.blocks import Block
 from xlcdo_workbooks.drawing.book import Book
-from xlcdo_workbooks.drawing.styles import HIDDEN, LETTER_PIXELS, ROW_PIXELS, TEXT, VERDICTS, Role, look
+from xlcdo_workbooks.drawing.styles import LETTER_PIXELS, ROW_PIXELS, TEXT, VERDICTS, Role, look
 
 # Text that starts with = is a formula.
 Content: TypeAlias = float | str | date | None
@@ -103,9 +103,6 @@ class Page:
 
     def colour(self, block: Block, verdict: str, condition: str) -> None:
         self.restyle(block, VERDICTS[verdict], condition)
-
-    def hide_blanks(self, block: Block) -> None:
-        self.restyle(block, HIDDEN, f'={self.relative(block)}=""')
 
     def restyle(self, block: Block, properties: dict[str, Any], condition: str) -> None:
         """`condition` is a formula for the block's first cell."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.page import Content, Page
-from xlcdo_workbooks.drawing.styles import TEXT, Role, look
+from xlcdo_workbooks.drawing.styles import HIDDEN, TEXT, Role, look
 
 
 class Setting(NamedTuple):
@@ -69,7 +69,8 @@ def result(
     """A function's table, with `room` rows under its headings. `watch` is its line in the checks."""
     block = _block(at, columns, room)
     page.spill(block, formula, result_looks(columns, room))
-    page.hide_blanks(block.row(0))
+    letters, number = page.local(str(block.part(0, 0))).split("$")[1:]
+    page.restyle(block, HIDDEN, f'={letters}${number}=""')  # columns that the result does not reach
     if columns[-1].heading == "Status":
         first = page.relative(block["Status"])
         page.colour(block["Status"], "fail", f'=AND({first}<>"",LEFT({first},2)<>"ok")')

@@ -18,7 +18,7 @@ from xlcdo_workbooks.papers.okane import draw_okane
 _TITLE = "The papers, recomputed"
 _NOTES = {
     "Start": "Take the sheets in order. Hull prices one tranche and calibrates a skew, and each later sheet "
-    "adds an idea. A formula is written out in purple above its result.",
+    "adds an idea. A formula is written out in purple by its result.",
     "Colours": "Green is a published figure. Blue on yellow is an input that you may change. Black is "
     "computed.",
     "Evidence": "Where a source gives all its inputs, the Checks sheet holds the result to a stated "
@@ -44,11 +44,13 @@ def draw_papers(path: Path) -> None:
     with drawing(path, _TITLE, ("Contents", *_SHEETS, DATA_SHEET)) as book:
         note = "Live formulas, with the published figures beside them. It is also the tutorial."
         draw_contents(book, "Contents", _TITLE, note, _NOTES, _SHEETS)
-        checks = [*draw_hull(book), *draw_hull_and_white(book), *draw_okane(book)]
+        draw_hull(book)
+        draw_hull_and_white(book)
+        draw_okane(book)
         days = draw_days(book)
         draw_burtschell_tables(book, days)
-        checks += draw_burtschell_figures(book)
-        checks += draw_garcia_deltas(book, days)
-        checks += draw_masol(book, days)
+        draw_burtschell_figures(book)
+        draw_garcia_deltas(book, days)
+        draw_masol(book, days)
         draw_garcia_mapping(book, days)
-        draw_checks(book, checks, "Every sheet calculates, and each tested figure is within its tolerance.")
+        draw_checks(book, "Every sheet calculates, and each tested figure is within its tolerance.")

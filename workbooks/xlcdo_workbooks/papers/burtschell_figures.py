@@ -3,7 +3,6 @@
 from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.book import Book
 from xlcdo_workbooks.drawing.charts import STRIKE_AXIS, WHOLE_CORRELATION_AXIS, Axis, Series
-from xlcdo_workbooks.drawing.checks import Check
 from xlcdo_workbooks.drawing.styles import FINE_PERCENT, NUMBER, PERCENT, Role
 from xlcdo_workbooks.drawing.tables import Setting, array, headings, table
 from xlcdo_workbooks.papers.lesson import Lesson, Pair, correlations_of
@@ -31,7 +30,7 @@ _STRIKES = (0.005, 0.0075, 0.01, 0.0125, 0.015, 0.0175, 0.02, 0.03, 0.04, 0.06, 
 _FACTORS = (-3, -2.5, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 1.9, 2.1, 2.5, 3)
 
 
-def draw_burtschell_figures(book: Book) -> list[Check]:
+def draw_burtschell_figures(book: Book) -> None:
     source = (
         "Burtschell, Gregory and Laurent (2005), section 4. The parameters are published; the curves are "
         "not tabulated."
@@ -63,7 +62,7 @@ def draw_burtschell_figures(book: Book) -> list[Check]:
         book.define(name, lesson.page.write(lesson.captioned(name), options, Role.NOTE))
         lesson.at = lesson.at.below(0)
     lesson.at = lesson.at.below(0)
-    check = _distributions(lesson, pool.body)
+    _distributions(lesson, pool.body)
     lesson.section("Figure 2: marginal compound correlation")
     _curves(
         lesson, "CDO_MARGINALCORR", STRIKE_AXIS, _STRIKES, PERCENT, "Figure 2: marginal compound correlation"
@@ -81,10 +80,9 @@ def draw_burtschell_figures(book: Book) -> list[Check]:
         "loading model is the Gaussian one; the model's own, which keeps the default probability, is "
         "-1.943."
     )
-    return [check]
 
 
-def _distributions(lesson: Lesson, default_probability: Block) -> Check:
+def _distributions(lesson: Lesson, default_probability: Block) -> None:
     lesson.section(
         "Figure 1: the distribution of the conditional default probability",
         "The second column is the paper's equation 2.10, in ordinary spreadsheet functions.",
@@ -111,9 +109,7 @@ def _distributions(lesson: Lesson, default_probability: Block) -> Check:
         series,
     )
     gap = f"SUMPRODUCT(ABS({models['Stochastic']}-{closed}))"
-    return Check(
-        "Burtschell: Figure 1 equals equation 2.10 to 1e-6", f"{gap}<1E-6", '"see Figure 1 on its sheet."'
-    )
+    lesson.require("Figure 1 equals equation 2.10 to 1e-6", f"{gap}<1E-6", closed)
 
 
 def _equation_2_10(p: Block, f: Block) -> str:

@@ -48,13 +48,6 @@ def draw_burtschell_tables(book: Book, days: Days) -> None:
     )
     lesson = Lesson(book, "Burtschell tables", "One model for all tranches", source)
     _flat_gaussian(lesson, days[quotes.ITRAXX_AUGUST])
-    lesson.section(
-        "Why Tables 2 to 7 differ",
-        "The paper prices each name at its own spread, and does not print them; here all names are alike. "
-        "Where no compound correlation exists, the "
-        "paper prints 0%.",
-    )
-    lesson.passed(lesson.at.part(-1, 0))
     for number, fit in enumerate(_TABLES, 2):
         _stochastic(lesson, number, fit, days[fit.quotes])
 
@@ -108,8 +101,16 @@ def _stochastic(lesson: Lesson, number: int, fit: _Fit, day: Day) -> None:
         "Upfront, then spreads (bp)",
         names,
         Pair("Model", fit.prices, [priced["Upfront"].part(0, 0), *priced["Spread"].cells()[1:]], _PRICES),
-        Pair("Market correlation", [p / 100 for p in fit.market_points], compound.column(0).cells(), PERCENT),
-        Pair("Model correlation", [p / 100 for p in fit.model_points], compound.column(1).cells(), PERCENT),
+        Pair("Market correlation", _fractions(fit.market_points), compound.column(0).cells(), PERCENT),
+        Pair("Model correlation", _fractions(fit.model_points), compound.column(1).cells(), PERCENT),
     )
-    lesson.page.book.define(f"{day.name}Fitted", found[0].computed)
     lesson.page.book.define(f"{day.name}Compound", found[1].computed)
+    gone = " It prints 0% where the lower root has gone; a high figure here is the upper one."
+    lesson.remark(
+        "The paper prices each name at its own spread, which it omits." + gone * (0 in fit.market_points)
+    )
+
+
+def _fractions(points: tuple[float, ...]) -> list[Content]:
+    """A zero stands for no solution, so it is text, from which no difference is taken."""
+    return [point / 100 if point else "0%" for point in points]

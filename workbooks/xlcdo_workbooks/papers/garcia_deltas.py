@@ -3,7 +3,6 @@
 from xlcdo_workbooks import quotes
 from xlcdo_workbooks.drawing.book import Book
 from xlcdo_workbooks.drawing.charts import Axis, Series
-from xlcdo_workbooks.drawing.checks import Check
 from xlcdo_workbooks.drawing.styles import FINE_NUMBER, NUMBER, PERCENT
 from xlcdo_workbooks.papers.days import Days
 from xlcdo_workbooks.papers.lesson import Lesson, Pair, correlations_of
@@ -12,7 +11,7 @@ _TABLE_1 = (1.198891, 0.761988, 0.567959, 0.527024, 0.49989)
 _MODELS = {"Gaussian": "model=gaussian", "Lévy": "model=gamma"}
 
 
-def draw_garcia_deltas(book: Book, days: Days) -> list[Check]:
+def draw_garcia_deltas(book: Book, days: Days) -> None:
     source = "Garcia and Goossens (2007), Lévy Base Correlation Explained. Their quotes are not published."
     lesson = Lesson(book, "Garcia deltas", "Lévy and Gaussian deltas", source)
     lesson.section(
@@ -53,8 +52,4 @@ def draw_garcia_deltas(book: Book, days: Days) -> list[Check]:
     )
     equity, seniors = three_days.computed.part(0, 0), three_days.computed.part(0, 2, width=3)
     claim = f"AND({equity}>1,MAX({seniors})<1)"
-    return [
-        Check(
-            "Garcia: Lévy deltas are higher for equity, lower above 6%", claim, '"see Table 1 on its sheet."'
-        )
-    ]
+    lesson.require("Lévy deltas are higher for equity, and lower above 6%", claim, equity)

@@ -6,7 +6,6 @@ from xlcdo_workbooks.drawing import columns
 from xlcdo_workbooks.drawing.blocks import Column
 from xlcdo_workbooks.drawing.book import Book
 from xlcdo_workbooks.drawing.charts import CORRELATION_AXIS, Axis, Series
-from xlcdo_workbooks.drawing.checks import Check
 from xlcdo_workbooks.drawing.styles import COUNT, DATE, NUMBER, PERCENT, STRIKE, Role
 from xlcdo_workbooks.drawing.tables import Setting
 from xlcdo_workbooks.papers.lesson import QUOTE_COLUMNS, Lesson, Pair, tranche_names
@@ -25,10 +24,11 @@ _TABLE_7 = (
 )
 
 
-def draw_hull(book: Book) -> list[Check]:
+def draw_hull(book: Book) -> None:
     source = "Hull, Options, Futures, and Other Derivatives, chapter 25."
     lesson = Lesson(book, "Hull", "A first tranche, and a first skew", source)
-    return [*_worked_example(lesson), *_correlations(lesson)]
+    _worked_example(lesson)
+    _correlations(lesson)
 
 
 def _market(rate: float, names: int = 125) -> list[Setting]:
@@ -42,7 +42,7 @@ def _market(rate: float, names: int = 125) -> list[Setting]:
     ]
 
 
-def _worked_example(lesson: Lesson) -> list[Check]:
+def _worked_example(lesson: Lesson) -> None:
     lesson.section(
         "Example 25.2: the 3-6% tranche",
         "A market is two columns, of labels and values; this one is named HullMarket. A pool may be one "
@@ -71,10 +71,11 @@ def _worked_example(lesson: Lesson) -> list[Check]:
         "Its legs", ("Annuity, A + B", "Protection, C"), Pair("", (4.3033, 0.1496), ours, "0.0000")
     )
     lesson.remark("Hull rounds the spread to a basis point, and each of A, B and C to four decimals.")
-    return [spread.within("Hull: spread within 0.5 bp", 0.5), legs.within("Hull: legs within 0.0001", 1e-4)]
+    lesson.require_near("spread within 0.5 bp", spread, 0.5)
+    lesson.require_near("legs within 0.0001", legs, 1e-4)
 
 
-def _correlations(lesson: Lesson) -> list[Check]:
+def _correlations(lesson: Lesson) -> None:
     lesson.section(
         "Tables 25.6 and 25.8: iTraxx on 31 January 2007",
         "A compound correlation prices one tranche alone. A base correlation prices all losses up to a "
@@ -104,13 +105,11 @@ def _correlations(lesson: Lesson) -> list[Check]:
         Series(name, t["Detach"], t["Correlation"]) for name, t in (("Base", base), ("Compound", compound))
     ]
     lesson.chart("The skew and the smile", Axis("Detachment", "0%"), CORRELATION_AXIS, series)
-    return [
-        found[0].within("Hull: compound correlations within 0.1 point", 0.001),
-        found[1].within("Hull: base correlations within 0.3 point", 0.003),
-    ]
+    lesson.require_near("compound correlations within 0.1 point", found[0], 0.001)
+    lesson.require_near("base correlations within 0.3 point", found[1], 0.003)
 
 
-def draw_hull_and_white(book: Book) -> list[Check]:
+def draw_hull_and_white(book: Book) -> None:
     source = (
         "Hull and White (2004), Valuation of a CDO and an nth to Default CDS Without Monte Carlo Simulation."
     )
@@ -143,7 +142,5 @@ def draw_hull_and_white(book: Book) -> list[Check]:
     lesson.remark(
         "The table is rounded to a basis point. The check allows 1 bp or 4%, for differences of method."
     )
-    return [
-        row.within(f"Hull and White: {pair.label} within 1 bp or 4%", 1, 0.04)
-        for pair, row in zip(pairs, found, strict=True)
-    ]
+    for pair, rows in zip(pairs, found, strict=True):
+        lesson.require_near(f"{pair.label} within 1 bp or 4%", rows, 1, 0.04)

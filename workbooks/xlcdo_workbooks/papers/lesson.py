@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 from xlcdo_workbooks.drawing import columns, tables
 from xlcdo_workbooks.drawing.blocks import Block, Column
-from xlcdo_workbooks.drawing.book import Book
+from xlcdo_workbooks.drawing.book import Book, Check
 from xlcdo_workbooks.drawing.charts import Axis, Series, line_chart
-from xlcdo_workbooks.drawing.checks import Check
 from xlcdo_workbooks.drawing.page import Content, Page
 from xlcdo_workbooks.drawing.styles import NUMBER, Role, look
 from xlcdo_workbooks.drawing.tables import Setting
 
 QUOTE_COLUMNS = (columns.ATTACH, columns.DETACH, columns.UPFRONT, columns.SPREAD)
 _WIDTHS = (230, *[122] * 9, 90)
-_PAGE_ROWS = 40
+_PAGE_ROWS = 38
 _LONGEST_HEADING = 18  # letters on one line
 
 
@@ -33,12 +32,6 @@ class Compared(NamedTuple):
     published: Block
     computed: Block
     difference: Block
-
-    def within(self, label: str, absolute: float, relative: float = 0) -> Check:
-        gap = f"ABS({self.difference})"
-        is_near = f"({gap}<={absolute:G})+({gap}<={relative:G}*ABS({self.published}))>0"
-        near = f"SUMPRODUCT(--({is_near}))={self.difference.width}"
-        return Check(label, near, f'"see row "&ROW({self.difference.part(0, 0)})&" of its sheet."')
 
 
 def tranche_names(strikes: Sequence[float]) -> list[str]:
@@ -92,21 +85,24 @@ class Lesson:
     def columns(
         self, caption: str, labels: Sequence[Content], formulas: dict[str, str], number_format: str
     ) -> Block:
-        """A column for each formula. With a first label of None, each spills a heading of its own."""
+        """A column for each formula. A first label of None is for the heading of `correlations_of`."""
         at = self.show(self.captioned(caption), next(iter(formulas.values()))).below(0)
         layout = [Column(heading, number_format) for heading in formulas]
         block = tables.headings(self.page, at, layout, len(labels))
         if max(map(len, formulas)) > _LONGEST_HEADING:
             self.page.sheet.set_row_pixels(block.top, 34)
             for cell, heading in zip(block.row(0).cells(), formulas, strict=True):
-                self.page.write(cell, heading, Role.HEADING, NUMBER, text_wrap=True)
+                self.page.write(cell, heading, Role.HEADING, NUMBER, text_wrap=True, indent=1)
         for row, label in enumerate(labels, 1):
             self.page.write(block.part(row, -1), label, Role.LABEL, align="right", indent=0)
         plain = [[look(Role.RESULT, number_format)]]
         first = [[look(Role.NOTE, number_format)]] if labels[0] is None else plain
         for heading, formula in formulas.items():
             self.page.spill(block[heading], formula, first + plain * (len(labels) - 1))
-        self.page.book.watched[f"{self.page.name}: {caption}"] = block.body
+        if labels[0] is None:  # a call that fails outright has no heading, and must not pass for `none`
+            self.require(caption, f'COUNTIF({block.row(1)},"Correlation")={block.width}', block)
+        else:
+            self.page.book.watched[f"{self.page.name}: {caption}"] = block.body
         self.passed(block)
         skipped = int(labels[0] is None)
         return block.part(1 + skipped, 0, len(labels) - skipped, block.width)
@@ -119,6 +115,16 @@ class Lesson:
             self._pair(block.part(1 + 3 * index, 1, 3, len(headings)), pair)
             for index, pair in enumerate(pairs)
         ]
+
+    def require(self, label: str, claim: str, cells: Block) -> None:
+        """A line of the Checks sheet. `claim` is a formula about the cells."""
+        where = f'"see row "&ROW({cells.part(0, 0)})&" of the {self.page.name} sheet."'
+        self.page.book.checks.append(Check(f"{self.page.name}: {label}", claim, where))
+
+    def require_near(self, label: str, rows: Compared, absolute: float, relative: float = 0) -> None:
+        gap = f"ABS({rows.difference})"
+        is_near = f"({gap}<={absolute:G})+({gap}<={relative:G}*ABS({rows.published}))>0"
+        self.require(label, f"SUMPRODUCT(--({is_near}))={rows.difference.width}", rows.difference)
 
     def chart(self, title: str, x: Axis, y: Axis, series: Sequence[Series]) -> None:
         line_chart(self.page, self.passed(self.at.part(0, 1, 18, 6)), title, x, y, series)

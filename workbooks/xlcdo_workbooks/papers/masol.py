@@ -4,7 +4,6 @@ from xlcdo_workbooks import quotes
 from xlcdo_workbooks.drawing import columns
 from xlcdo_workbooks.drawing.book import Book
 from xlcdo_workbooks.drawing.charts import CORRELATION_AXIS, Axis, Series
-from xlcdo_workbooks.drawing.checks import Check
 from xlcdo_workbooks.drawing.styles import NUMBER, PERCENT, Role
 from xlcdo_workbooks.papers.days import Day, Days
 from xlcdo_workbooks.papers.lesson import Lesson, Pair, correlations_of
@@ -33,14 +32,13 @@ _TABLE_2 = (
 _BUMP = "bump=5; bump type=proportional"
 
 
-def draw_masol(book: Book, days: Days) -> list[Check]:
+def draw_masol(book: Book, days: Days) -> None:
     source = "Masol and Schoutens (2008), Comparing Some Alternative Lévy Base Correlation Models."
     lesson = Lesson(book, "Masol", "Six Lévy models", source)
     _moments(lesson)
-    check = _skews(lesson, days[quotes.ITRAXX_AUGUST])
+    _skews(lesson, days[quotes.ITRAXX_AUGUST])
     _deltas(lesson, days[quotes.ITRAXX_AUGUST])
     _tranchelets(lesson, days[quotes.ITRAXX_MAY])
-    return [check]
 
 
 def _moments(lesson: Lesson) -> None:
@@ -58,7 +56,7 @@ def _moments(lesson: Lesson) -> None:
     lesson.remark("The table is rounded. Its last mean is a misprint: the paper's own formula gives 2.33.")
 
 
-def _skews(lesson: Lesson, day: Day) -> Check:
+def _skews(lesson: Lesson, day: Day) -> None:
     lesson.section(
         "Figure 2: Lévy skews are flatter",
         "The paper averages iTraxx from March to September 2005, and does not print the quotes. We have one "
@@ -75,9 +73,7 @@ def _skews(lesson: Lesson, day: Day) -> Check:
     detaches = day.quotes["Detach"].part(0, 0, skews.height)
     series = [Series(model, detaches, skews.column(index)) for index, model in enumerate(calls)]
     lesson.chart("Figure 2(b): base correlation", Axis("Detachment", "0%"), CORRELATION_AXIS, series)
-    return Check(
-        "Masol: each Lévy skew is flatter than the Gaussian", f"MIN({found.computed})>1", '"see Figure 2."'
-    )
+    lesson.require("each Lévy skew is flatter than the Gaussian", f"MIN({found.computed})>1", found.computed)
 
 
 def _deltas(lesson: Lesson, day: Day) -> None:

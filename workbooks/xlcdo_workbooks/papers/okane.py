@@ -6,7 +6,6 @@ from xlcdo_workbooks.drawing import columns
 from xlcdo_workbooks.drawing.blocks import Block, Column
 from xlcdo_workbooks.drawing.book import Book
 from xlcdo_workbooks.drawing.charts import CORRELATION_AXIS, WHOLE_CORRELATION_AXIS, Axis, Series
-from xlcdo_workbooks.drawing.checks import Check
 from xlcdo_workbooks.drawing.styles import DATE, NUMBER, PERCENT, Role
 from xlcdo_workbooks.drawing.tables import Setting, table
 from xlcdo_workbooks.papers.lesson import QUOTE_COLUMNS, Lesson, Pair, correlations_of, tranche_names
@@ -26,7 +25,7 @@ _FIGURE_11: tuple[tuple[float | str, ...], ...] = (
 _DETACHMENT = Axis("Detachment", "0%")
 
 
-def draw_okane(book: Book) -> list[Check]:
+def draw_okane(book: Book) -> None:
     source = (
         "O'Kane and Livesey (2004), Base Correlation Explained. The quotes are published; the rates are "
         "assumed."
@@ -41,7 +40,8 @@ def draw_okane(book: Book) -> list[Check]:
     series = [Series(name, block["Detach"], block["Correlation"]) for name, block in curves.items()]
     lesson.chart("Figures 4 and 8: smiles and skews", _DETACHMENT, CORRELATION_AXIS, series)
     _two_roots(lesson, compound)
-    return [*_interpolation(lesson), *_scenarios(lesson)]
+    _interpolation(lesson)
+    _scenarios(lesson)
 
 
 def _index(lesson: Lesson, index: str, quotes: OldQuotes, rate: float) -> tuple[Block, Block]:
@@ -92,7 +92,7 @@ def _two_roots(lesson: Lesson, compound: Block) -> None:
     )
 
 
-def _interpolation(lesson: Lesson) -> list[Check]:
+def _interpolation(lesson: Lesson) -> None:
     lesson.section("Figure 12: strikes that are not quoted")
     points = [(0.03, 0.20), (0.07, 0.28), (0.10, 0.34)]
     skew = lesson.table("The paper's example", [columns.DETACH, columns.CORRELATION], points, Role.INPUT)
@@ -110,10 +110,10 @@ def _interpolation(lesson: Lesson) -> list[Check]:
     lesson.remark(
         "The example is plain arithmetic. The spread also depends on the rate, which the paper omits."
     )
-    return [example.within("O'Kane: interpolated correlations exact", 1e-9)]
+    lesson.require_near("interpolated correlations exact", example, 1e-9)
 
 
-def _scenarios(lesson: Lesson) -> list[Check]:
+def _scenarios(lesson: Lesson) -> None:
     lesson.section(
         "Figures 9 to 11: five shapes of skew, on iTraxx",
         "The paper says that scenario 3 is flat, and that scenario 5 has no senior base correlation.",
@@ -150,6 +150,4 @@ def _scenarios(lesson: Lesson) -> list[Check]:
     lesson.chart("Figure 10: base correlation", _DETACHMENT, CORRELATION_AXIS, series)
     top = base.part(base.height - 1, 4)
     claim = f'AND({top}="none",ISNUMBER({base.part(0, 4)}))'
-    return [
-        Check("O'Kane: scenario 5 has no senior base correlation", claim, '"see Figure 10 on its sheet."')
-    ]
+    lesson.require("scenario 5 has no senior base correlation", claim, top)
