@@ -26,7 +26,10 @@ class Office:
     def environment(self) -> dict[str, str]:
         """Ours, less what would lead LibreOffice's Python to our libraries."""
         ours = ("PYTHONHOME", "PYTHONPATH", "VIRTUAL_ENV")
-        return {name: value for name, value in os.environ.items() if name not in ours} | dict(self.variables)
+        kept = {name: value for name, value in os.environ.items() if name not in ours}
+        # It takes its libraries from the first python3 on the path, be that pyenv's or a virtual one.
+        kept["PATH"] = os.pathsep.join(["/usr/bin", kept.get("PATH", os.defpath)])
+        return kept | dict(self.variables)
 
     @property
     def profile(self) -> Path:
