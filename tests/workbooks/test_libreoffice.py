@@ -15,7 +15,7 @@ INDEX_SPREAD, LAST_NAME = 58.5, 126
 
 @pytest.fixture(scope="module")
 def edited(require, tmp_path_factory):
-    """Saved by LibreOffice, and by the command. Only what the edits made dirty is recalculated."""
+    """Saved by LibreOffice, and by the command. As for a user, only the edits make it recalculate."""
     require(libreoffice.available(), "LibreOffice")
     folder = tmp_path_factory.mktemp("edited")
     edits = {"IndexSpread": INDEX_SPREAD} | typed(
@@ -23,8 +23,7 @@ def edited(require, tmp_path_factory):
     )
     with libreoffice.running() as office, office.open(TEMPLATE) as book:
         for place, value in edits.items():
-            book.set(place, value)
-        book.recalculate(everything=False)
+            book.enter(place, str(value))
         book.save(folder / "office.xlsx")
     settings = [f"--set={place}={value}" for place, value in edits.items()]
     assert main(["recalc", str(TEMPLATE), "-o", str(folder / "command.xlsx"), *settings]) == 0

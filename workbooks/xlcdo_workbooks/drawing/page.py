@@ -87,7 +87,7 @@ class Page:
         """Wrapped text, merged to the last column of the page. Merged cells never size their own row."""
         right = len(self.widths) - 1
         lines = math.ceil(len(text) * LETTER_PIXELS / sum(self.widths[cell.left : right + 1]))
-        self.sheet.set_row_pixels(cell.top, ROW_PIXELS + 17 * (lines - 1))
+        self.sheet.set_row_pixels(cell.top, ROW_PIXELS * lines)
         if right > cell.left:
             self.sheet.merge_range(cell.top, cell.left, cell.top, right, None)
         return self.write(cell, text, role)

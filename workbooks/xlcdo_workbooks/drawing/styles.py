@@ -5,7 +5,7 @@ from typing import Any
 
 NAVY, GREY, RULE = "#1F3552", "#5F6B7A", "#D9DEE5"
 FONT = {"font_name": "Arial", "font_size": 10}
-ROW_PIXELS = 20
+ROW_PIXELS = 19  # not the default of 20, which LibreOffice would refit after each edit
 LETTER_PIXELS = 6.2  # a generous mean for running text in that font
 
 TEXT = "General"
