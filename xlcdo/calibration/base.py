@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from xlcdo.calibration.guide import hint
 from xlcdo.calibration.quotes import TOLERANCE, check_has_correlation, miss, out_of_reach
 from xlcdo.checks import percent
 from xlcdo.contracts.skew import Skew, SkewPoint
@@ -39,9 +40,12 @@ def base_correlations(pricer: Pricer, quotes: Iterable[Tranche]) -> BaseCorrelat
 
 
 def bootstrap(
-    pricer: Pricer, quotes: Sequence[Tranche], *, allow_gaps: bool = False
+    pricer: Pricer, quotes: Sequence[Tranche], *, allow_gaps: bool = False, guided: bool = False
 ) -> list[tuple[Tranche, BasePoint | XlcdoError]]:
-    """Each quote with its result, by maturity and strike. A quote that fails takes those above it along."""
+    """Each quote with its result, by maturity and strike. A quote that fails takes those above it along.
+
+    `guided` builds tables that pay for themselves over many days of quotes on identical names.
+    """
     check_has_correlation(pricer.model)
     ladders: dict[date, list[Tranche]] = {}
     for quote in sorted(quotes, key=lambda quote: (quote.attach, quote.detach)):
@@ -51,7 +55,7 @@ def bootstrap(
     return [
         pair
         for day, ladder in sorted(ladders.items())
-        for pair in zip(ladder, _climb(pricer, day, ladder), strict=True)
+        for pair in zip(ladder, _climb(pricer, day, ladder, guided), strict=True)
     ]
 
 
@@ -69,7 +73,9 @@ def _check_ladder(ladder: list[Tranche], which: str, allow_gaps: bool) -> None:
             )
 
 
-def _climb(pricer: Pricer, maturity: date, ladder: list[Tranche]) -> list[BasePoint | XlcdoError]:
+def _climb(
+    pricer: Pricer, maturity: date, ladder: list[Tranche], guided: bool
+) -> list[BasePoint | XlcdoError]:
     points: list[BasePoint] = []
     failures: list[XlcdoError] = []
     lower = NO_LEGS
@@ -82,7 +88,8 @@ def _climb(pricer: Pricer, maturity: date, ladder: list[Tranche]) -> list[BasePo
             )
             continue
         try:
-            point, lower = _solve(pricer, maturity, quote, lower, points[-1].correlation if points else None)
+            below = [point.correlation for point in points if point.correlation is not None]
+            point, lower = _solve(pricer, maturity, quote, lower, below, guided)
             points.append(point)
         except NoSolutionError as error:
             failures.append(error.with_traceback(None))
@@ -96,7 +103,7 @@ def _climb(pricer: Pricer, maturity: date, ladder: list[Tranche]) -> list[BasePo
 
 
 def _solve(
-    pricer: Pricer, maturity: date, quote: Tranche, lower: Legs, previous: float | None
+    pricer: Pricer, maturity: date, quote: Tranche, lower: Legs, below: list[float], guided: bool
 ) -> tuple[BasePoint, Legs]:
     horizon, strike = pricer.horizon(maturity), pricer.net_strike(quote.detach)
     if strike - lower.outstanding < 1e-12:
@@ -108,15 +115,28 @@ def _solve(
     notes: tuple[str, ...] = ()
     if quote.detach > 1 - _TOUCHING:
         correlation, notes = None, ("fixed by the index and the other quotes",)
-    elif horizon.portfolio.is_senior(strike) and previous is not None:
-        correlation, notes = previous, ("no loss can pass this strike, so the correlation below is held",)
+    elif horizon.portfolio.is_senior(strike) and below:
+        correlation, notes = below[-1], ("no loss can pass this strike, so the correlation below is held",)
     else:
-        guess = 0.3 if previous is None else previous + 0.15 * (1 - previous)
+        width = strike - lower.outstanding
+        near = (
+            hint(horizon, strike, quote.coupon, lower.value(quote.coupon) + quote.upfront * width)
+            if guided
+            else None
+        )
+        guess, slope = (near.correlation, near.slope / width) if near else (_guess(below), None)
         correlation = falling_root(
-            lambda rho: miss(quote, legs(rho)), guess, 0.0, 1.0, step=0.03, tolerance=TOLERANCE
+            lambda rho: miss(quote, legs(rho)), guess, 0.0, 1.0, step=0.03, tolerance=TOLERANCE, slope=slope
         )
         if correlation is None or horizon.portfolio.is_senior(strike):
             raise out_of_reach(quote, "base", [legs(0.0), legs(1.0)])
     upper = horizon.base(strike, correlation)
     residual = miss(quote, upper.less(lower))
     return BasePoint(quote.detach, correlation, upper.loss, residual, maturity, notes=notes), upper
+
+
+def _guess(below: list[float]) -> float:
+    """A steep skew goes on rising. On a flat one the last correlation will do, and its tables are built."""
+    if len(below) > 1 and below[-1] - below[-2] > 0.04:
+        return min(2 * below[-1] - below[-2], (1 + below[-1]) / 2)
+    return below[-1] if below else 0.3

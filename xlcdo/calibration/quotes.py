@@ -8,7 +8,7 @@ from xlcdo.errors import InputError, NoSolutionError
 from xlcdo.models import Model
 from xlcdo.pricing.legs import Legs
 
-TOLERANCE = 1e-11  # of tranche notional
+TOLERANCE = 1e-10  # of tranche notional
 
 
 def miss(quote: Tranche, legs: Legs) -> float:

@@ -3,6 +3,7 @@
 A model has levels: nested events, of which the first is default, each with a share of its probability.
 """
 
+from collections.abc import Hashable
 from typing import Protocol
 
 import numpy as np
@@ -11,7 +12,7 @@ from xlcdo.choices import RecoveryModel
 from xlcdo.numerics.arrays import Floats
 
 
-class Recovery(Protocol):
+class Recovery(Hashable, Protocol):
     def levels(self, recoveries: Floats) -> tuple[Floats, Floats]:
         """By level and name: its share of the default probability, and the mean loss that passing it adds."""
 

@@ -1,7 +1,10 @@
 """Compiles kernels with numba where it is installed. XLCDO_NO_NUMBA=1 turns it off."""
 
+import contextlib
 import os
+import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,3 +30,17 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def drop_stale_kernels(package: Path) -> None:
+    """numba watches only a kernel's own file, but the kernels that it calls are compiled into it."""
+    folders = package / "numerics", package / "curves"
+    with contextlib.suppress(OSError, ValueError):
+        edited = max(source.stat().st_mtime for folder in folders for source in folder.glob("*.py"))
+        for index in (index for folder in folders for index in folder.glob("__pycache__/*.nbi")):
+            if index.stat().st_mtime < edited <= time.time():
+                index.unlink()
+
+
+if AVAILABLE:
+    drop_stale_kernels(Path(__file__).parents[1])

@@ -1,13 +1,16 @@
 """Quadrature rules for many integrals at once, one for each column, laid end to end."""
 
 import functools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from xlcdo.numerics import compiled
 from xlcdo.numerics.arrays import Floats, Integers
-from xlcdo.numerics.tables import TailTable, normal_density
+from xlcdo.numerics.compiled import kernel
+from xlcdo.numerics.tables import TailTable
 
 _NORMAL_REACH = 8.3
 
@@ -22,28 +25,53 @@ class Nodes(NamedTuple):
             part = slice(first, first + size)
             yield Nodes(self.columns[part], self.points[part], self.weights[part])
 
-    def add_integrals(self, values: Floats, totals: Floats) -> None:
-        """Add the integrals of values[..., node] to totals[..., column]."""
+    def add_integrals(self, values: Floats, totals: Floats, scale: float = 1.0) -> None:
+        """Add the scaled integrals of values[..., node] to totals[..., column]."""
+        if compiled.AVAILABLE:
+            rows = totals.reshape(-1, totals.shape[-1])
+            _add_integrals(values.reshape(len(rows), -1), self.weights, self.columns, scale, rows)
+            return
         first, last = self.columns[0], self.columns[-1] + 1
         starts = self.columns.searchsorted(np.arange(first, last))
-        totals[..., first:last] += np.add.reduceat(values * self.weights, starts, axis=-1)
+        totals[..., first:last] += scale * np.add.reduceat(values * self.weights, starts, axis=-1)
+
+
+@kernel
+def _add_integrals(values: Floats, weights: Floats, columns: Integers, scale: float, totals: Floats) -> None:
+    for row in range(len(values)):
+        total = 0.0
+        for node in range(len(weights)):
+            total += values[row, node] * weights[node]
+            if node + 1 == len(weights) or columns[node + 1] != columns[node]:
+                totals[row, columns[node]] += scale * total
+                total = 0.0
 
 
 def normal_trapezoid(step: float, low: Floats, high: Floats) -> Nodes:
     """Equal steps under the normal density, for integrands that are smooth, and flat outside [low, high]."""
+    return Nodes(*_trapezoid(step, low, high))
+
+
+@kernel
+def _trapezoid(step: float, low: Floats, high: Floats) -> tuple[Integers, Floats, Floats]:
     half = int(_NORMAL_REACH / step) + 1
-    grid = np.arange(-half, half + 1, dtype=np.float64) * step
-    masses = normal_density(grid)
-    masses /= masses.sum()
-    first = np.minimum(grid.searchsorted(low), 2 * half - 1)
-    last = np.maximum(np.minimum(grid.searchsorted(high), 2 * half), first + 1)
-    counts = last - first + 1
-    ends = counts.cumsum()
-    places = np.arange(ends[-1]) + (last + 1 - ends).repeat(counts)
-    weights, below = masses[places], masses.cumsum()
-    weights[ends - counts] = below[first]
-    weights[ends - 1] = below[2 * half - last]
-    return Nodes(np.arange(len(low)).repeat(counts), grid[places], weights)
+    masses, below, total = np.empty(2 * half + 1), np.empty(2 * half + 1), 0.0
+    for place in range(len(masses)):
+        masses[place] = math.exp(-0.5 * ((place - half) * step) ** 2)
+        below[place] = total = total + masses[place]
+    most, count = len(low) * len(masses), 0
+    columns, points, weights = np.empty(most, np.int64), np.empty(most), np.empty(most)
+    for column in range(len(low)):
+        first = min(max(math.ceil(low[column] / step) + half, 0), 2 * half - 1)
+        last = max(min(math.ceil(high[column] / step) + half, 2 * half), first + 1)
+        for place in range(first, last + 1):
+            # Each end takes the mass that lies beyond it.
+            mass = (
+                below[first] if place == first else below[2 * half - last] if place == last else masses[place]
+            )
+            columns[count], points[count], weights[count] = column, (place - half) * step, mass / total
+            count += 1
+    return columns[:count], points[:count], weights[:count]
 
 
 @functools.cache
@@ -60,33 +88,51 @@ def panels(
     The law is restricted to `span`, and the integrand is flat beyond `cut`. The first `kinks` edges are
     points that the integrand nears as a power; the rule is in the root of the distance to the next.
     """
-    low = max(span[0], -law.end if law.symmetric else law.start)
-    top = np.maximum(np.minimum(cut, min(span[1], law.end)), low)[:, None]
-    edges = np.concatenate([edges, np.full_like(top, low), top], axis=1)
-    ahead = None
-    if kinks:
-        ranks = edges.argsort(axis=1)
-        edges = np.take_along_axis(edges, ranks, axis=1)
-        marks = np.concatenate([np.where(ranks < kinks, edges, 1e200), np.full_like(top, 1e200)], axis=1)
-        ahead = np.minimum.accumulate(marks[:, :0:-1], axis=1)[:, ::-1]
-    else:
-        edges.sort(axis=1)
-    # The last panel stands for all that lies beyond the cut.
-    edges = np.concatenate([np.minimum(np.maximum(edges, low), top), top + 1 + np.abs(top)], axis=1)
-    kept = edges[:, 1:] > edges[:, :-1]
-    columns, left, right = kept.nonzero()[0], edges[:, :-1][kept], edges[:, 1:][kept]
-    tails = law.tail(np.append(left, min(span[1], law.end)))
-    is_last = np.append(columns[1:] > columns[:-1], True)
-    masses = tails[:-1] - np.where(is_last, tails[-1], tails[1:])
+    low, high = max(span[0], -law.end if law.symmetric else law.start), min(span[1], law.end)
+    columns, lefts, points, weights = _panel_points(edges, kinks, low, high, cut, *_legendre(order))
+    _weigh(weights, law.density(points), law.tail(lefts), columns)
+    return Nodes(columns, points, weights)
 
-    t, weights = _legendre(order)
-    t, weights = t[:, None], weights[:, None]
-    if ahead is not None:
-        kink = np.maximum(ahead[kept], right)
-        ratio = np.sqrt((kink - right) / (kink - left))
-        roots = 1 - (1 - ratio) * t
-        t, weights = t * (1 + roots) / (1 + ratio), weights * roots
-    points = left + (right - left) * t
-    weights = weights * np.maximum(law.density(points), 1e-200)
-    weights *= np.maximum(masses, 0.0) / weights.sum(axis=0)
-    return Nodes(columns.repeat(order), points.T.ravel(), weights.T.ravel())
+
+@kernel
+def _panel_points(
+    edges: Floats, kinks: int, low: float, high: float, cut: Floats, places: Floats, rule: Floats
+) -> tuple[Integers, Floats, Floats, Floats]:
+    """The nodes' columns; each panel's left edge, and last the end of the span; the nodes; their weights."""
+    order, most = len(places), len(edges) * (edges.shape[1] + 2)
+    columns, lefts = np.empty(most * order, np.int64), np.empty(most + 1)
+    points, weights, count = np.empty(most * order), np.empty(most * order), 0
+    for column in range(len(edges)):
+        ordered, turns = np.sort(edges[column]), np.sort(edges[column, :kinks])
+        top, left, turn = max(min(cut[column], high), low), low, 0
+        for index in range(len(ordered) + 2):
+            right = min(ordered[index], top) if index < len(ordered) else top
+            if index > len(ordered):  # the last panel stands for all that lies beyond the cut
+                right = top + 1 + abs(top)
+            if right <= left:
+                continue
+            while turn < kinks and turns[turn] < right:
+                turn += 1
+            ratio = math.sqrt((turns[turn] - right) / (turns[turn] - left)) if turn < kinks else 1.0
+            for node in range(order):
+                root, at = 1 - (1 - ratio) * places[node], count * order + node
+                points[at] = left + (right - left) * places[node] * (1 + root) / (1 + ratio)
+                columns[at], weights[at] = column, rule[node] * root
+            lefts[count], left, count = left, right, count + 1
+    lefts[count] = high
+    return columns[: count * order], lefts[: count + 1], points[: count * order], weights[: count * order]
+
+
+@kernel
+def _weigh(weights: Floats, densities: Floats, tails: Floats, columns: Integers) -> None:
+    """Bring in the density, and scale each panel to its exact mass."""
+    order = len(weights) // (len(tails) - 1)
+    for panel in range(len(tails) - 1):
+        first, end, total = panel * order, (panel + 1) * order, 0.0
+        is_last = end == len(columns) or columns[end] != columns[first]
+        for node in range(first, end):
+            weights[node] *= max(densities[node], 1e-200)
+            total += weights[node]
+        scale = max(tails[panel] - tails[-1 if is_last else panel + 1], 0.0) / total
+        for node in range(first, end):
+            weights[node] *= scale

@@ -68,8 +68,12 @@ def falling_root(
     *,
     step: float,
     tolerance: float,
+    slope: float | None = None,
 ) -> float | None:
-    """The root in [low, high] of a falling function, walking out from a guess. None if there is none."""
+    """The root in [low, high] of a falling function, walking out from a guess. None if there is none.
+
+    With an estimate of the slope at the guess, the first step is Newton's.
+    """
     points = [(guess, function(guess))]
     while abs(points[-1][1]) > tolerance:
         x, f = points[-1]
@@ -80,6 +84,8 @@ def falling_root(
         direction = 1.0 if f > 0 else -1.0
         move = step * 3 ** (len(points) - 1)
         aim = _interpolated_zero(points) if 1 < len(points) < 8 else None
+        if slope and len(points) == 1:
+            aim = x - f / slope
         if aim is not None and (aim - x) * direction > 0:
             move = min(abs(aim - x), 2 * move)
         x = min(max(x + direction * move, low), high)

@@ -5,6 +5,7 @@ table resolves a singularity at zero and a long tail alike.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -18,6 +19,7 @@ from xlcdo.numerics.arrays import Floats, Integers
 TailAndDensity: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
 _MANTISSA = 52
 _MAX_KNOTS = 300_000
+_ORIGIN = np.zeros((1, 1))
 
 
 def _bits(number: float) -> int:
@@ -46,17 +48,23 @@ class TailTable:
         self.start, self.symmetric = start, symmetric
         self._offset = nearest if symmetric else 0.0
         for bits in range(cell_bits, 20):
-            self._shift = _MANTISSA - bits
-            first = _bits(nearest) >> self._shift + 1 << 1  # even, so that every other knot is a table too
-            cells = np.arange(first, (_bits(farthest + self._offset) >> self._shift) + 3)
+            shift = _MANTISSA - bits
+            first = _bits(nearest) >> shift + 1 << 1  # even, so that every other knot is a table too
+            cells = np.arange(first, (_bits(farthest + self._offset) >> shift) + 3)
             if len(cells) > _MAX_KNOTS:
                 break
-            self._knots = (cells << self._shift).view(np.float64)
+            self._knots = (cells << shift).view(np.float64)
             tails, densities = function(self._knots - self._offset)
             if _error(self._knots, tails, densities) <= tolerance:
                 self._tails = np.minimum.accumulate(tails.clip(0.0, 1.0))
                 self._cubics = _cubics(self._knots, self._tails, densities)
-                self._limits = _bits(self._knots[0]), _bits(self._knots[-1])
+                self._layout = (
+                    int(cells[0]) << shift,
+                    int(cells[-1]) << shift,
+                    shift,
+                    self._offset,
+                    float(symmetric),
+                )
                 return
         raise NoSolutionError("the model's distribution is too sharp to tabulate; use milder parameters.")
 
@@ -64,40 +72,36 @@ class TailTable:
     def end(self) -> float:
         return float(self._knots[-1]) - self._offset + self.start
 
-    def _cells(self, distances: Floats) -> tuple[Integers, Floats]:
-        low, high = self._limits
-        bits = np.minimum(np.maximum((np.abs(distances) + self._offset).view(np.int64), low), high) - low
-        return bits >> self._shift, (bits & (1 << self._shift) - 1) * 0.5**self._shift
-
     def tail(self, x: Floats) -> Floats:
-        distances = x - self.start
-        cells, t = self._cells(distances)
-        c = self._cubics.take(cells, axis=0)
-        values = ((c[..., 3] * t + c[..., 2]) * t + c[..., 1]) * t + c[..., 0]
-        return np.where(distances > 0, values, 1.0 - values if self.symmetric else 1.0)
+        return self._at(self._cubics, x - self.start)
 
     def density(self, x: Floats) -> Floats:
-        cells, t = self._cells(x - self.start)
-        c = self._cubics.take(cells, axis=0)
-        widths = np.diff(self._knots).take(cells, mode="clip")
-        densities: Floats = -((3 * c[..., 3] * t + 2 * c[..., 2]) * t + c[..., 1]) / widths
-        return densities
+        return self._at(self._slopes, np.abs(x - self.start) + 1e-300)
 
     def tail_of_gaps(self, levels: Floats, columns: Integers, shifts: Floats) -> Floats:
         """The tail at levels[row, columns[node]] - shifts[node], by row and node."""
         if not compiled.AVAILABLE:
             return self.tail(levels[:, columns] - shifts)
-        mirror = float(self.symmetric)
-        return _tail_of_gaps(
-            levels,
-            columns,
-            shifts + self.start,
-            self._cubics,
-            *self._limits,
-            self._shift,
-            self._offset,
-            mirror,
-        )
+        return _read_gaps(levels, columns, shifts + self.start, self._cubics, *self._layout)
+
+    @cached_property
+    def _slopes(self) -> Floats:
+        slopes = np.zeros(self._cubics.shape)
+        scales = 1 / (self._knots[:-1] - self._knots[1:])
+        for power in (1, 2, 3):
+            slopes[:-1, power - 1] = power * scales * self._cubics[:-1, power]
+        return slopes
+
+    def _at(self, cubics: Floats, distances: Floats) -> Floats:
+        if compiled.AVAILABLE:
+            columns = np.zeros(distances.size, np.int64)
+            row: Floats = _read_gaps(_ORIGIN, columns, -distances.ravel(), cubics, *self._layout)
+            return row.reshape(distances.shape)
+        low, high, shift, offset, mirror = self._layout
+        bits = np.minimum(np.maximum((np.abs(distances) + offset).view(np.int64), low), high) - low
+        c, t = cubics.take(bits >> shift, axis=0), (bits & (1 << shift) - 1) * 0.5**shift
+        values = ((c[..., 3] * t + c[..., 2]) * t + c[..., 1]) * t + c[..., 0]
+        return np.where(distances > 0, values, 1.0 - mirror * values)
 
     def _folded(self, tails: ArrayLike) -> tuple[Floats, Floats | float]:
         wanted = np.asarray(tails, dtype=float)
@@ -123,6 +127,7 @@ class TailTable:
         return roots
 
 
+@compiled.kernel
 def _error(knots: Floats, tails: Floats, densities: Floats) -> float:
     """A sixteenth of the error that a table of every other knot makes at the rest."""
     count = (len(knots) - 1) // 2 * 2
@@ -132,6 +137,7 @@ def _error(knots: Floats, tails: Floats, densities: Floats) -> float:
     return float((np.abs(misses) / (np.abs(tails[middle]) + 1e-3)).max()) / 16
 
 
+@compiled.kernel
 def _cubics(knots: Floats, tails: Floats, densities: Floats) -> Floats:
     """Hermite coefficients by cell, and zeros for beyond the last."""
     widths, falls = knots[1:] - knots[:-1], tails[1:] - tails[:-1]
@@ -145,7 +151,7 @@ def _cubics(knots: Floats, tails: Floats, densities: Floats) -> Floats:
 
 
 @compiled.kernel
-def _tail_of_gaps(
+def _read_gaps(
     levels: Floats,
     columns: Integers,
     shifts: Floats,

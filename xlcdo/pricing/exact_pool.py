@@ -20,6 +20,10 @@ _IGNORED = 1e-11  # the probability of passing the strike for which a node skips
 _CHUNK = 200_000  # conditional probabilities at a time, which keeps them in cache and bounds memory
 _MAX_GRID = 2600
 
+# Once glibc has seen a block this large freed, it keeps smaller ones for reuse. Otherwise each chunk is
+# fetched from the system again, page by page, which takes a third of the time.
+np.empty(12 * _CHUNK)
+
 
 @dataclass(frozen=True, eq=False)
 class _Groups:
@@ -142,41 +146,57 @@ class ExactPool(Portfolio):
             correlation, None if self.traits is None else self.traits[self._groups.members]
         )
 
-    def _outcomes(
-        self, regime: Regime, levels: Floats, thresholds: Thresholds, nodes: Nodes
-    ) -> tuple[Floats, Floats]:
-        conditional = regime.conditional(levels, thresholds.values, nodes.columns, nodes.points)
+    def _conditional(self, regime: Regime, nodes: Nodes) -> Floats:
+        thresholds = self._thresholds(regime.marginal)
+        return regime.conditional(self._levels, thresholds.values, nodes.columns, nodes.points)
+
+    def _outcomes(self, conditional: Floats) -> tuple[Floats, Floats]:
+        """Chances and losses. It may write over its argument."""
         chances, losses = self.recovery.outcomes(conditional, self._recoveries)
         losses *= self._weights[:, None]
         return chances, losses
 
+    def _can_recover(self, cushion: float, conditional: Floats, needs: Floats) -> bool:
+        """Whether Chernoff's bound lets recoveries pass the cushion at any node."""
+        steps = -self.recovery.levels(self._recoveries)[1]
+        steps[0] += 1
+        means = np.einsum("lg,lgn->n", steps * self._weights * self._groups.counts, conditional)
+        means = means.clip(1e-300, cushion)
+        rates = cushion * np.log(cushion / means) - cushion + means
+        return bool((rates <= np.maximum(needs, 0.0) * self._weights.max()).any())
+
     def _recovered(self, losses: Floats) -> Floats:
         return np.maximum(self._weights[:, None] - losses, 0.0)
 
+    def _from_above(self, strikes: Floats, chances: Floats, losses: Floats, needs: Floats) -> Floats:
+        """E[max(R - cushion, 0)] is the mean of R less its capped mean; no cap at all gives the mean."""
+        is_reached = self.notional - strikes < self.largest[1]
+        cushions = np.append(self.notional - strikes[is_reached], 2.0)
+        capped = self._recovery_lattice.capped_means(chances, self._recovered(losses), cushions, needs)
+        excess = np.zeros((len(strikes), len(needs)))
+        excess[is_reached] = capped[-1] - capped[:-1]
+        return excess
+
     def _writedowns(self, strikes: Floats, correlation: float | None) -> Writedowns:
         loss, recovery = np.zeros((2, len(strikes), self.probabilities.shape[1]))
-        is_reached = self.notional - strikes < self.largest[1]
-        # E[max(R - cushion, 0)] is the mean of R less its capped mean; no cap at all gives the mean.
-        cushions = np.append(self.notional - strikes[is_reached], 2.0)
-        from_above = np.zeros((len(cushions) - 1, loss.shape[1]))
+        highest = max(strikes.tolist())
+        cushion = self.notional - highest
         for regime in self._regimes(correlation):
-            for nodes in self._nodes(regime, correlation, strikes.max()):
-                chances, losses = self._outcomes(
-                    regime, self._levels, self._thresholds(regime.marginal), nodes
-                )
-                needs = np.log(nodes.weights / _IGNORED + 1e-300) + 10.0 * (len(strikes) > 20)
+            for nodes in self._nodes(regime, correlation, highest):
+                conditional = self._conditional(regime, nodes)
+                needs = np.log(nodes.weights * ((1e4 if len(strikes) > 20 else 1.0) / _IGNORED) + 1e-300)
+                recovers = cushion < self.largest[1] and self._can_recover(cushion, conditional, needs)
+                chances, losses = self._outcomes(conditional)
                 capped = self._loss_lattice.capped_means(chances, losses, strikes, needs)
-                nodes.add_integrals(regime.weight * capped, loss)
-                if len(from_above):
-                    capped = self._recovery_lattice.capped_means(
-                        chances, self._recovered(losses), cushions, needs
+                nodes.add_integrals(capped, loss, regime.weight)
+                if recovers:
+                    nodes.add_integrals(
+                        self._from_above(strikes, chances, losses, needs), recovery, regime.weight
                     )
-                    nodes.add_integrals(regime.weight * (capped[-1] - capped[:-1]), from_above)
-        recovery[is_reached] = from_above
         return Writedowns(loss, recovery)
 
     def _changes(self, strike: float, correlation: float | None, moved: Floats | None) -> Writedowns:
-        groups, cushion = self._groups, self.notional - strike
+        groups, cushion, widest = self._groups, self.notional - strike, float(self.weights.max())
         if (
             moved is not None
             and self._distinctions is None
@@ -188,21 +208,24 @@ class ExactPool(Portfolio):
         realised = (self._weights * (1 - self._recoveries))[None, :, None]
         for regime in self._regimes(correlation):
             shifted = None if levels is None else Thresholds(regime.marginal.inverse(levels), groups.counts)
-            for nodes in self._nodes(regime, correlation, strike + self._weights.max(), shifted):
-                chances, losses = self._outcomes(
-                    regime, self._levels, self._thresholds(regime.marginal), nodes
-                )
-                if levels is None or shifted is None:
-                    other_chances, other_losses = np.ones((1, *chances.shape[1:])), realised
-                else:
-                    other_chances, other_losses = self._outcomes(regime, levels, shifted, nodes)
+            for nodes in self._nodes(regime, correlation, strike + widest, shifted):
+                conditional = self._conditional(regime, nodes)
                 needs = np.log(nodes.weights / _IGNORED + 1e-300)
-                other = (other_chances, other_losses)
+                recovers = cushion < self.largest[1] and (
+                    cushion <= widest or self._can_recover(cushion - widest, conditional, needs)
+                )
+                chances, losses = self._outcomes(conditional)
+                if levels is None or shifted is None:
+                    other = np.ones((1, *chances.shape[1:])), realised
+                else:
+                    other = self._outcomes(
+                        regime.conditional(levels, shifted.values, nodes.columns, nodes.points)
+                    )
                 change = self._loss_lattice.capped_changes(chances, losses, other, strike, needs)
-                nodes.add_integrals(regime.weight * change, loss)
-                if cushion < self.largest[1]:
-                    recovered, other = self._recovered(losses), (other_chances, self._recovered(other_losses))
+                nodes.add_integrals(change, loss, regime.weight)
+                if recovers:
+                    recovered, other = self._recovered(losses), (other[0], self._recovered(other[1]))
                     change = (other[0] * other[1]).sum(axis=0) - (chances * recovered).sum(axis=0)
                     change -= self._recovery_lattice.capped_changes(chances, recovered, other, cushion, needs)
-                    nodes.add_integrals(regime.weight * change, recovery)
+                    nodes.add_integrals(change, recovery, regime.weight)
         return Writedowns(loss[groups.of_name], recovery[groups.of_name])

@@ -1,5 +1,6 @@
 """The legs of a tranche, and the weights that turn expected writedowns into them."""
 
+import operator
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -21,7 +22,7 @@ class Legs(NamedTuple):
     loss: float  # expected at maturity, beyond what has been settled
 
     def less(self, other: "Legs") -> "Legs":
-        return Legs(*(mine - theirs for mine, theirs in zip(self, other, strict=True)))
+        return Legs(*map(operator.sub, self, other))
 
     def value(self, coupon: float) -> float:
         """To the protection buyer, before any upfront."""

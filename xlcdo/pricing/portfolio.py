@@ -80,16 +80,22 @@ class Portfolio(ABC):
 
     def writedowns(self, strikes: Floats, correlation: float | None) -> Writedowns:
         """By strike and date."""
+        if len(strikes) == 1 and 0 < strikes[0] < self.largest[0] - 1e-12:
+            return self._bounded(self._writedowns(strikes, correlation))
         is_whole = strikes >= self.notional - 1e-12
         loss, recovery = (is_whole[:, None] * whole for whole in self.expected)
         inside = ~is_whole & (strikes > 0)
         if inside.any():
-            found = self._writedowns(strikes[inside], correlation)
-            # No base tranche loses more than the pool, though the quadrature might by its last digits.
-            loss[inside] = np.minimum(np.maximum(found.loss, 0.0), self.expected.loss)
+            loss[inside], recovery[inside] = self._bounded(self._writedowns(strikes[inside], correlation))
             loss[strikes >= self.largest[0] - 1e-12] = self.expected.loss
-            recovery[inside] = np.minimum(np.maximum(found.recovery, 0.0), self.expected.recovery)
         return Writedowns(loss, recovery)
+
+    def _bounded(self, found: Writedowns) -> Writedowns:
+        """No base tranche loses more than the pool, though the quadrature might by its last digits."""
+        return Writedowns(
+            np.minimum(np.maximum(found.loss, 0.0), self.expected.loss),
+            np.minimum(np.maximum(found.recovery, 0.0), self.expected.recovery),
+        )
 
     def changes(self, strike: float, correlation: float | None, moved: Floats | None) -> Writedowns:
         """By name and date, the change if that name alone took its `moved` probabilities.

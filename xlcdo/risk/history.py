@@ -36,7 +36,7 @@ def observe(
     pricer: Pricer, quotes: Sequence[Tranche], *, bump: Bump = ONE_BP, allow_gaps: bool = False
 ) -> list[tuple[Tranche, Observation | XlcdoError]]:
     """One day's quotes for one maturity, by strike, each with its result or the reason for none."""
-    pairs = bootstrap(pricer, quotes, allow_gaps=allow_gaps)
+    pairs = bootstrap(pricer, quotes, allow_gaps=allow_gaps, guided=True)
     points = BaseCorrelations(point for _, point in pairs if not isinstance(point, XlcdoError))
     levels = [point.correlation for point in points if point.correlation is not None]
     steepness = max(levels) - min(levels) if levels and len(points) == len(pairs) and not allow_gaps else None
