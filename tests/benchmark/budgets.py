@@ -49,7 +49,7 @@ def response():
     xlcdo.warm_up()
     yield (
         "The first price in a new process",
-        case.seconds(lambda _: _python("-c", _FIRST_PRICE), runs=5),
+        case.seconds(lambda _: _python("-c", _FIRST_PRICE), runs=5, pick=median),
         2,
         "s",
     )
@@ -61,7 +61,9 @@ def response():
         for package in list(copy.rglob("__init__.py")):
             package.with_name("__pycache__").touch()
         home = os.environ | {"XDG_CACHE_HOME": folder}
-        locked = case.seconds(lambda _: _python("-c", _FIRST_PRICE, cwd=folder, env=home), runs=3)
+        locked = case.seconds(
+            lambda _: _python("-c", _FIRST_PRICE, cwd=folder, env=home), runs=3, pick=median
+        )
     yield "The same from a read-only installation", locked, 2, "s"
 
 
@@ -71,7 +73,7 @@ def templates():
             command = ("-m", "xlcdo_udfs", "recalc", template_path(name), "-o", Path(folder, "out.xlsx"))
             yield (
                 f"xlcdo recalc of {name}.xlsx, a new process",
-                case.seconds(lambda _, c=command: _python(*c), runs=3),
+                case.seconds(lambda _, c=command: _python(*c), runs=3, pick=median),
                 5,
                 "s",
             )
@@ -81,12 +83,13 @@ def templates():
     with libreoffice.running() as office, tempfile.TemporaryDirectory() as folder:
         with office.open(Path(shutil.copy(template_path("itraxx"), folder))) as book:
             book.recalculate()
-            times = []
+            times, skews = [], set()
             for turn in range(1, 6):
                 start = time.perf_counter()
-                book.set("EquityQuote", 0.28438 + turn * 1e-3)
-                book.recalculate(everything=False)
+                book.enter("Desk!G7", str(0.28438 + turn * 1e-3))
+                skews.add(book.read("Skew")[1][1])
                 times.append(time.perf_counter() - start)
+        assert len(skews) == len(times), "each edit must have moved the skew"
         yield "One quote changed, in LibreOffice", median(times), 2, "s"
 
 
@@ -97,9 +100,9 @@ def studies():
             lambda _: cells.CDO_DELTA_REGRESSION([["rate", 0.026]], table, "model=gamma"), runs=runs
         )
 
-    long = study(500, 1)
+    long = study(500, 2)
     yield "500 days of history under two models, one core", long, 20, "s"
-    yield "500 days over 50", long / study(50, 3), 10, "times"
+    yield "500 days over 50", long / study(50, 2), 10, "times"
     day = PAPERS["itraxx 2005-08-31"]
     terms = [
         ["valuation date", day.date],
@@ -130,7 +133,7 @@ def scaling():
 
     yield (
         "200 positions over 20",
-        _prices(POOL, None, book(200), 3) / _prices(POOL, None, book(20), 7),
+        _prices(POOL, None, book(200), 7) / _prices(POOL, None, book(20), 7),
         10,
         "times",
     )

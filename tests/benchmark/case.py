@@ -1,7 +1,6 @@
 """The work that both sides are timed on. The pool is generated. It imports nothing of xlcdo."""
 
 import time
-from statistics import median
 
 import numpy as np
 
@@ -22,12 +21,12 @@ def default_probabilities():
     return -np.expm1(-spreads() / 1e4 / (1 - RECOVERY) * 5)
 
 
-def seconds(work, *, before=lambda turn: turn, runs=15):
-    """The median time of `work(before(turn))`, after one run that is not counted."""
+def seconds(work, *, before=lambda turn: turn, runs=15, pick=min):
+    """The best time of `work(before(turn))`, or as picked, after one run that is not counted."""
     times = []
     for turn in range(runs + 1):
         prepared = before(turn)
         start = time.perf_counter()
         work(prepared)
         times.append(time.perf_counter() - start)
-    return median(times[1:])
+    return pick(times[1:])

@@ -100,7 +100,7 @@ class TailTable:
         low, high, shift, offset, mirror = self._layout
         bits = np.minimum(np.maximum((np.abs(distances) + offset).view(np.int64), low), high) - low
         c, t = cubics.take(bits >> shift, axis=0), (bits & (1 << shift) - 1) * 0.5**shift
-        values = ((c[..., 3] * t + c[..., 2]) * t + c[..., 1]) * t + c[..., 0]
+        values: Floats = ((c[..., 3] * t + c[..., 2]) * t + c[..., 1]) * t + c[..., 0]
         return np.where(distances > 0, values, 1.0 - mirror * values)
 
     def _folded(self, tails: ArrayLike) -> tuple[Floats, Floats | float]:
