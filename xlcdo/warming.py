@@ -1,5 +1,7 @@
 """Compiles the kernels ahead of the first price."""
 
+import numpy as np
+
 from xlcdo.contracts.pool import Pool
 from xlcdo.contracts.tranche import Tranche
 from xlcdo.curves.market import Market
@@ -11,7 +13,11 @@ def warm_up() -> None:
     """Run every compiled kernel once. They are cached on disk, so later processes start at full speed."""
     market = Market("2025-03-28", "1Y", rates=0.02, index=0.01)
     spreads, book = [0.006, 0.01, 0.014, 0.02], [Tranche(0.1, 0.3), Tranche(0.3, 0.8)]
-    for pool in (Pool.uniform(0.01), Pool(spreads), Pool(spreads, recoveries=[0.4, 0.4, 0.4, 0.3131])):
+    for pool in (
+        Pool.uniform(0.01),
+        Pool(np.linspace(0.002, 0.02, 120)),
+        Pool(spreads, recoveries=[0.4, 0.4, 0.4, 0.3131]),
+    ):
         for model in ("gaussian", "gamma"):
             for recovery in ("fixed", "markdown", "discrete"):
                 pricer = Pricer(market, pool, model=model, recovery_model=recovery)

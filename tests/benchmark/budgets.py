@@ -15,15 +15,22 @@ import xlcdo
 import xlcdo_udfs as cells
 from tests import libreoffice
 from tests.benchmark import case
-from tests.benchmark.ranges import TRANCHES, history, market, missed, pool, skew
+from tests.benchmark.ranges import TRANCHES, market, missed, pool, skew
 from tests.published import PAPERS
 from xlcdo_workbooks import template_path
 
-POOL = pool()
+POOL, _ROOT = pool(), Path(__file__).parents[2]
 _FIRST_PRICE = """
 import xlcdo_udfs
 market = [["valuation date", "2025-03-28"], ["maturity", "5Y"], ["rate", 0.024], ["index spread", 58]]
 assert xlcdo_udfs.CDO_SPREAD(market, [[20.0 + n] for n in range(125)], 0.03, 0.06, 0.3) > 0
+"""
+_HISTORY = """
+import sys, time
+from tests.benchmark.ranges import *
+table, start = history(int(sys.argv[1])), time.perf_counter()
+checked(cells.CDO_DELTA_REGRESSION([["rate", 0.026]], table, "model=gamma"))
+print(time.perf_counter() - start)
 """
 _LARGE_POOL = """
 import resource, sys, xlcdo_udfs
@@ -38,8 +45,14 @@ def _python(*arguments, **options):
     return subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.PIPE, **options).stdout
 
 
-def _prices(names, options=None, tranches=TRANCHES, runs=21):
-    return missed(lambda turn: cells.CDO_PRICE(market(), names, tranches, skew(turn), options), runs=runs)
+def _prices(names, options=None, tranches=TRANCHES):
+    return lambda turn: cells.CDO_PRICE(market(), names, tranches, skew(turn), options)
+
+
+def _ratio(call, usual, rounds=7):
+    """Timed in turns, as a machine's speed drifts."""
+    times = [(missed(call, runs=2), missed(usual, runs=2)) for _ in range(rounds)]
+    return min(first for first, _ in times) / min(second for _, second in times)
 
 
 def response():
@@ -94,15 +107,10 @@ def templates():
 
 
 def studies():
-    def study(days, runs):
-        table = history(days)
-        return missed(
-            lambda _: cells.CDO_DELTA_REGRESSION([["rate", 0.026]], table, "model=gamma"), runs=runs
-        )
-
-    long = study(500, 2)
+    times = [[float(_python("-c", _HISTORY, str(days), cwd=_ROOT)) for days in (500, 50)] for _ in range(2)]
+    long, short = map(min, zip(*times, strict=True))
     yield "500 days of history under two models, one core", long, 20, "s"
-    yield "500 days over 50", long / study(50, 2), 10, "times"
+    yield "500 days over 50", long / short, 10, "times"
     day = PAPERS["itraxx 2005-08-31"]
     terms = [
         ["valuation date", day.date],
@@ -120,12 +128,10 @@ def studies():
 def scaling():
     usual = _prices(POOL)
     odd = [*POOL[:60], [*POOL[60][:-1], 0.3137], *POOL[61:]]
-    yield "One odd recovery over none", _prices(odd) / usual, 3, "times"
-    yield "Markdown recovery over fixed", _prices(POOL, "recovery model=markdown") / usual, 3, "times"
-    yield "1,250 names over 125", _prices(pool(1250), runs=5) / usual, 100, "times"
-    peak = (
-        None if sys.platform == "win32" else float(_python("-c", _LARGE_POOL, cwd=Path(__file__).parents[2]))
-    )
+    yield "One odd recovery over none", _ratio(_prices(odd), usual), 3, "times"
+    yield "Markdown recovery over fixed", _ratio(_prices(POOL, "recovery model=markdown"), usual), 3, "times"
+    yield "1,250 names over 125", _ratio(_prices(pool(1250)), usual), 100, "times"
+    peak = None if sys.platform == "win32" else float(_python("-c", _LARGE_POOL, cwd=_ROOT))
     yield "Peak memory with 1,250 names", peak, 1024, "MB"
 
     def book(size):
@@ -133,7 +139,7 @@ def scaling():
 
     yield (
         "200 positions over 20",
-        _prices(POOL, None, book(200), 7) / _prices(POOL, None, book(20), 7),
+        _ratio(_prices(POOL, None, book(200)), _prices(POOL, None, book(20)), 3),
         10,
         "times",
     )

@@ -1,6 +1,8 @@
 """The `xlcdo` command."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import pkgutil
@@ -14,6 +16,10 @@ from xlcdo_udfs import commands
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 for success, 1 if the work ran and found failures, 2 if it could not run."""
+    if argv is None:
+        # As a program, it would spend a fifth of its time searching the libraries' objects for garbage.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page cannot print every name

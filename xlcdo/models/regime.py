@@ -75,14 +75,21 @@ class Regime:
         return low, max(min(self.factor.end, self.span[1]), low)
 
     def conditional(
-        self, probabilities: Floats, thresholds: Floats, columns: Integers, stresses: Floats
+        self,
+        probabilities: Floats,
+        thresholds: Floats,
+        columns: Integers,
+        stresses: Floats,
+        step: float = 0.0,
     ) -> Floats:
         """Default probabilities (level, group, node), from unconditional ones (level, group, column)."""
         rows = thresholds.reshape(-1, thresholds.shape[2])
         parts = []
         for link in self.links:
             shifts = (link.loading * stresses + link.drift) / link.scale
-            part = link.shock.tail_of_gaps(rows / link.scale, columns, shifts)
+            part = link.shock.tail_of_gaps(
+                rows / link.scale, columns, shifts, step * link.loading / link.scale
+            )
             parts.append(part.reshape(*thresholds.shape[:2], -1))
             if _is_ever(link.share - 1):
                 parts[-1] *= np.reshape(link.share, (-1, 1))

@@ -19,11 +19,12 @@ class Nodes(NamedTuple):
     columns: Integers  # ascending
     points: Floats
     weights: Floats
+    step: float = 0.0  # between a column's points, if they are equally spaced
 
     def chunks(self, size: int) -> Iterator["Nodes"]:
         for first in range(0, len(self.points), size):
             part = slice(first, first + size)
-            yield Nodes(self.columns[part], self.points[part], self.weights[part])
+            yield Nodes(self.columns[part], self.points[part], self.weights[part], self.step)
 
     def add_integrals(self, values: Floats, totals: Floats, scale: float = 1.0) -> None:
         """Add the scaled integrals of values[..., node] to totals[..., column]."""
@@ -49,7 +50,7 @@ def _add_integrals(values: Floats, weights: Floats, columns: Integers, scale: fl
 
 def normal_trapezoid(step: float, low: Floats, high: Floats) -> Nodes:
     """Equal steps under the normal density, for integrands that are smooth, and flat outside [low, high]."""
-    return Nodes(*_trapezoid(step, low, high))
+    return Nodes(*_trapezoid(step, low, high), step)
 
 
 @kernel

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from xlcdo.errors import NoSolutionError
-from xlcdo.numerics import compiled
+from xlcdo.numerics import compiled, ladder
 from xlcdo.numerics.arrays import Floats, Integers
 
 TailAndDensity: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
@@ -78,8 +78,11 @@ class TailTable:
     def density(self, x: Floats) -> Floats:
         return self._at(self._slopes, np.abs(x - self.start) + 1e-300)
 
-    def tail_of_gaps(self, levels: Floats, columns: Integers, shifts: Floats) -> Floats:
-        """The tail at levels[row, columns[node]] - shifts[node], by row and node."""
+    def tail_of_gaps(self, levels: Floats, columns: Integers, shifts: Floats, step: float = 0.0) -> Floats:
+        """The tail at levels[row, columns[node]] - shifts[node], by row and node.
+
+        `step` parts each shift from the next in its column, if they are equally spaced.
+        """
         if not compiled.AVAILABLE:
             return self.tail(levels[:, columns] - shifts)
         return _read_gaps(levels, columns, shifts + self.start, self._cubics, *self._layout)
@@ -127,7 +130,6 @@ class TailTable:
         return roots
 
 
-@compiled.kernel
 def _error(knots: Floats, tails: Floats, densities: Floats) -> float:
     """A sixteenth of the error that a table of every other knot makes at the rest."""
     count = (len(knots) - 1) // 2 * 2
@@ -137,7 +139,6 @@ def _error(knots: Floats, tails: Floats, densities: Floats) -> float:
     return float((np.abs(misses) / (np.abs(tails[middle]) + 1e-3)).max()) / 16
 
 
-@compiled.kernel
 def _cubics(knots: Floats, tails: Floats, densities: Floats) -> Floats:
     """Hermite coefficients by cell, and zeros for beyond the last."""
     widths, falls = knots[1:] - knots[:-1], tails[1:] - tails[:-1]
@@ -165,15 +166,27 @@ def _read_gaps(
     tails = np.empty((len(levels), len(shifts)))
     flat = cubics.ravel()
     mask, scale = (1 << shift) - 1, 0.5**shift
-    for row in range(len(levels)):
-        for node in range(len(shifts)):
-            gap = levels[row, np.uint64(columns[node])] - shifts[node]
-            bits = min(max(int(np.float64(abs(gap) + offset).view(np.int64)), low), high) - low
-            at, t = (bits >> shift) * 4, (bits & mask) * scale
+    first = 0
+    while first < len(shifts):
+        end = ladder.end_of_column(columns, first)
+        for row in range(len(levels)):
+            level, values = levels[row, columns[first]], tails[row]
             # Unsigned indices spare the test for a negative one.
-            value = flat[np.uint64(at + 3)] * t + flat[np.uint64(at + 2)]
-            value = (value * t + flat[np.uint64(at + 1)]) * t + flat[np.uint64(at)]
-            tails[row, node] = value if gap > 0 else 1.0 - mirror * value
+            for node in range(np.uint64(first), np.uint64(end)):
+                gap = level - shifts[node]
+                if gap <= 0 and not mirror:
+                    values[node] = 1.0
+                    continue
+                bits = int(np.float64(abs(gap) + offset).view(np.int64)) - low
+                if np.uint64(bits) > np.uint64(high - low):
+                    values[node] = flat[0 if bits < 0 else -4]
+                else:
+                    at, t = (bits >> shift) * 4, (bits & mask) * scale
+                    value = flat[np.uint64(at + 3)] * t + flat[np.uint64(at + 2)]
+                    values[node] = (value * t + flat[np.uint64(at + 1)]) * t + flat[np.uint64(at)]
+                if gap <= 0:
+                    values[node] = 1.0 - values[node]
+        first = end
     return tails
 
 
@@ -197,6 +210,11 @@ class _Normal(TailTable):
         return -ndtri(np.asarray(tails, dtype=float)).clip(-40.0, 40.0)
 
     rough_inverse = inverse
+
+    def tail_of_gaps(self, levels: Floats, columns: Integers, shifts: Floats, step: float = 0.0) -> Floats:
+        if compiled.AVAILABLE and len(levels) > 4 and ladder.MIN_STEP <= step <= ladder.MAX_STEP:
+            return ladder.normal_tails(levels, columns, shifts, step)
+        return super().tail_of_gaps(levels, columns, shifts)
 
 
 NORMAL: TailTable = _Normal()

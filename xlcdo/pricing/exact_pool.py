@@ -148,7 +148,7 @@ class ExactPool(Portfolio):
 
     def _conditional(self, regime: Regime, nodes: Nodes) -> Floats:
         thresholds = self._thresholds(regime.marginal)
-        return regime.conditional(self._levels, thresholds.values, nodes.columns, nodes.points)
+        return regime.conditional(self._levels, thresholds.values, nodes.columns, nodes.points, nodes.step)
 
     def _outcomes(self, conditional: Floats) -> tuple[Floats, Floats]:
         """Chances and losses. It may write over its argument."""
@@ -219,7 +219,7 @@ class ExactPool(Portfolio):
                     other = np.ones((1, *chances.shape[1:])), realised
                 else:
                     other = self._outcomes(
-                        regime.conditional(levels, shifted.values, nodes.columns, nodes.points)
+                        regime.conditional(levels, shifted.values, nodes.columns, nodes.points, nodes.step)
                     )
                 change = self._loss_lattice.capped_changes(chances, losses, other, strike, needs)
                 nodes.add_integrals(change, loss, regime.weight)

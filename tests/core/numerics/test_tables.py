@@ -54,3 +54,13 @@ def test_laplace_inversion_gives_the_gamma_law(shape):
     tails, densities = tail_and_density(lambda s: -shape * np.log1p(s), x)
     assert tails == pytest.approx(stats.gamma(shape).sf(x), abs=2e-9)  # aliasing is exp(-21)
     assert x * densities == pytest.approx(x * stats.gamma(shape).pdf(x), abs=1e-8)
+
+
+@pytest.mark.parametrize("step", [0.011, 0.08, 0.2])
+def test_equally_spaced_shifts_give_the_normal_tail(step):
+    levels = np.random.default_rng(4).uniform(-12, 12, (9, 3))
+    levels[0] = [-60, 0, 60]
+    columns = np.repeat([0, 1, 2], [40, 1, 90])
+    shifts = step * np.concatenate([np.arange(-20, 20), [7], np.arange(-30, 60)])
+    exact = NORMAL.tail(levels[:, columns] - shifts)
+    assert NORMAL.tail_of_gaps(levels, columns, shifts, step) == pytest.approx(exact, abs=1e-11)

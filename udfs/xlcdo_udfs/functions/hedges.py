@@ -22,10 +22,9 @@ from xlcdo.table import attempt, attempt_all
 from xlcdo_udfs.cells import Grid, Output, Result, Table, error_value
 from xlcdo_udfs.declaration import Argument, worksheet_function
 from xlcdo_udfs.functions.arguments import ATTACH, CORRELATION, DETACH, MARKET, OPTIONS, POOL, TRANCHES
-from xlcdo_udfs.functions.pricers import read_priced
+from xlcdo_udfs.functions.pricers import read_book, read_priced
 from xlcdo_udfs.functions.results import (
     blank_rows,
-    checked_rows,
     over_ranges,
     read_range,
     status_table,
@@ -36,11 +35,6 @@ from xlcdo_udfs.reading import Rows, Unit, read_scenarios, read_tranches
 
 _TOPIC = "Risk"
 _MAX_CELLS = 500_000
-
-
-def _book(pricer: Pricer, tranches: Grid) -> tuple[Rows[Tranche], list[Tranche | XlcdoError]]:
-    rows = read_tranches(tranches)
-    return rows, checked_rows(rows, lambda tranche: pricer.market.date_of(tranche.maturity), "tranches")
 
 
 def _check_size(rows: int, columns: int) -> None:
@@ -101,7 +95,7 @@ def CDO_HEDGE_RATIO(market: Grid, pool: Grid, tranches: Grid, correlation: Grid,
 
 
 def _by_name(pricer: Pricer, tranches: Grid, measure: Callable[[list[Tranche]], NameRisk]) -> Table:
-    rows, book = _book(pricer, tranches)
+    rows, book = read_book(pricer, tranches)
     names = pricer.pool.names
     _check_size(len(names), len(book))
     found: Sequence[list[Output] | XlcdoError] = attempt_all(
@@ -153,7 +147,7 @@ def CDO_RISK(market: Grid, pool: Grid, tranches: Grid, correlation: Grid, option
     the last three. Spread bumps hold the correlation at each strike, unless sticky=mapped remaps it.
     """
     pricer, marks, setup = read_priced(market, pool, correlation, options)
-    rows, book = _book(pricer, tranches)
+    rows, book = read_book(pricer, tranches)
     risks = attempt_all(lambda good: sensitivities(pricer, good, marks, bump=setup.bump), book)
     headings = ["MTM", "Delta", "Hedge notional", "CS01", "Gamma", "Corr01", "Rec01", "IR01", "Theta"]
     table = status_table(["Attach", "Detach", *headings], strikes_of(rows.items), risks, _measures)
@@ -191,7 +185,7 @@ def CDO_SCENARIO(
     names default, with no new adjustment to the index.
     """
     pricer, marks, setup = read_priced(market, pool, correlation, options)
-    (rows, book), cases = _book(pricer, tranches), read_scenarios(scenarios)
+    (rows, book), cases = read_book(pricer, tranches), read_scenarios(scenarios)
     _check_size(len(cases.items), len(book))
     table: Table = [["Scenario", *rows.labels, "Total", "Status"]]
     for label, case in zip(cases.labels, cases.items, strict=True):

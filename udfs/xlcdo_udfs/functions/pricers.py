@@ -3,31 +3,36 @@
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
-from xlcdo import Correlation, Pool, Pricer, XlcdoError
+from xlcdo import Correlation, Pool, Pricer, Tranche, XlcdoError
 from xlcdo.contracts.pool_curves import PoolCurves
 from xlcdo.models import Model, parse_model
 from xlcdo_udfs.cache import BoundedCache
 from xlcdo_udfs.cells import USES_1904, Grid
-from xlcdo_udfs.reading import Setup, read_correlation, read_pool, read_setup
+from xlcdo_udfs.functions.results import checked_rows
+from xlcdo_udfs.reading import Rows, Setup, read_correlation, read_pool, read_setup, read_tranches
 
 Value = TypeVar("Value")
 
-# A pricer's memory grows with its names, so all three are bounded by a count of names.
+# A pricer's memory grows with its names, so these are bounded by a count of names, or of rows.
 _POOLS: BoundedCache[Pool] = BoundedCache(capacity=20_000)
 _CURVES: BoundedCache[PoolCurves] = BoundedCache(capacity=20_000)
 _PRICERS: BoundedCache[Pricer] = BoundedCache(capacity=12_000)
 _OVERHEAD = 250
+_SETUPS: BoundedCache[Setup] = BoundedCache(capacity=32 * _OVERHEAD)
+_TRANCHES: BoundedCache[Rows[Tranche]] = BoundedCache(capacity=20_000)
 
 
 def clear_pricers(*, keep_curves: bool = False) -> None:
     _PRICERS.clear()
     if not keep_curves:
-        _CURVES.clear()
-        _POOLS.clear()
+        for cache in (_CURVES, _POOLS, _SETUPS, _TRANCHES):
+            cache.clear()
 
 
 def read_pricer(market: Grid, pool: Grid, options: Grid) -> tuple[Pricer, Setup]:
-    setup = read_setup(market, options)
+    setup = _shared(
+        _SETUPS, (market, options, USES_1904.get()), lambda: read_setup(market, options), lambda _: 0
+    )
     return pricer_for(setup, pool), setup
 
 
@@ -39,6 +44,14 @@ def read_priced(
     marks = read_correlation(correlation)
     pricer.check(marks)
     return pricer, marks, setup
+
+
+def read_book(pricer: Pricer, tranches: Grid) -> tuple[Rows[Tranche], list[Tranche | XlcdoError]]:
+    """The rows as they were read, and again with an error for each that has matured."""
+    rows = _shared(
+        _TRANCHES, (tranches, USES_1904.get()), lambda: read_tranches(tranches), lambda _: len(tranches)
+    )
+    return rows, checked_rows(rows, lambda tranche: pricer.market.date_of(tranche.maturity), "tranches")
 
 
 def pricer_for(setup: Setup, grid: Grid, argument: str = "pool", model: Model | None = None) -> Pricer:

@@ -8,10 +8,9 @@ from xlcdo.table import attempt_all
 from xlcdo_udfs.cells import Grid, Result
 from xlcdo_udfs.declaration import Argument, worksheet_function
 from xlcdo_udfs.functions.arguments import ATTACH, CORRELATION, DETACH, MARKET, OPTIONS, POOL, TRANCHES
-from xlcdo_udfs.functions.pricers import read_priced
+from xlcdo_udfs.functions.pricers import read_book, read_priced
 from xlcdo_udfs.functions.results import (
     Ranges,
-    checked_rows,
     in_bp,
     over_ranges,
     read_range,
@@ -19,7 +18,7 @@ from xlcdo_udfs.functions.results import (
     strike_ranges,
     strikes_of,
 )
-from xlcdo_udfs.reading import Unit, read_tranches
+from xlcdo_udfs.reading import Unit
 
 _TOPIC = "Prices"
 _COUPON = Argument("coupon", "The running coupon in bp, such as 100. One cell or a range.")
@@ -96,8 +95,7 @@ def CDO_PRICE(market: Grid, pool: Grid, tranches: Grid, correlation: Grid, optio
     when a price is extrapolated or holds an arbitrage.
     """
     pricer, marks, _ = read_priced(market, pool, correlation, options)
-    rows = read_tranches(tranches)
-    book = checked_rows(rows, lambda tranche: pricer.market.date_of(tranche.maturity), "tranches")
+    rows, book = read_book(pricer, tranches)
     return status_table(
         ["Attach", "Detach", "Spread", "Upfront", "Protection", "Annuity", "Expected loss", "Accrued", "MTM"],
         strikes_of(rows.items),
