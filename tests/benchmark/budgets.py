@@ -21,9 +21,10 @@ from xlcdo_workbooks import template_path
 
 POOL, _ROOT = pool(), Path(__file__).parents[2]
 _FIRST_PRICE = """
-import xlcdo_udfs
+import os, xlcdo_udfs
 market = [["valuation date", "2025-03-28"], ["maturity", "5Y"], ["rate", 0.024], ["index spread", 58]]
 assert xlcdo_udfs.CDO_SPREAD(market, [[20.0 + n] for n in range(125)], 0.03, 0.06, 0.3) > 0
+os._exit(0)  # the price is there: the shutdown is not part of the wait
 """
 _HISTORY = """
 import sys, time

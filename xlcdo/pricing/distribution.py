@@ -34,9 +34,7 @@ def loss_distribution(pricer: Pricer, correlation: Correlation = None) -> Table[
     horizon, settled = pricer.horizon(), pricer.pool.settled_loss
     grid = horizon.portfolio.grid
     if isinstance(correlation, Skew):
-        surface = pricer.surface(correlation)
-        marks = [(strike, surface.at(strike, horizon.maturity).correlation) for strike in grid.tolist()]
-        chances = masses(grid, np.array([horizon.final_loss(*mark) for mark in marks]))
+        chances = masses(grid, pricer.surface(correlation).final_losses(horizon, grid))
         chances[(chances < 0) & (chances > -_ROUNDING)] = 0.0
     else:
         chances = np.maximum(masses(grid, horizon.final_losses(grid, correlation)), 0.0)

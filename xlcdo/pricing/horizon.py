@@ -1,7 +1,7 @@
 """Base tranches of one pool, under one model, to one maturity."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -51,10 +51,6 @@ class Horizon:
             RECOVERIES[recovery],
         )
         return cls(maturity, schedule, portfolio, LegWeights.of(curves, maturity, probabilities))
-
-    def under(self, model: Model) -> "Horizon":
-        """For a model with no parameters by name."""
-        return replace(self, portfolio=replace(self.portfolio, model=model, traits=None))
 
     @cached_property
     def whole(self) -> Legs:

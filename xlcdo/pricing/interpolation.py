@@ -26,6 +26,15 @@ class Mark(NamedTuple):
     is_extrapolated: bool = False
 
 
+def _final_losses(horizon: Horizon, strikes: Floats, marks: list[Mark]) -> Floats:
+    correlations, losses = np.array([mark.correlation for mark in marks]), np.empty(len(strikes))
+    for correlation in set(correlations.tolist()):
+        losses[correlations == correlation] = horizon.final_losses(
+            strikes[correlations == correlation], correlation
+        )
+    return losses
+
+
 @dataclass(frozen=True, eq=False)
 class SkewCurve:
     """One maturity's skew, on the horizon's strikes and in their order."""
@@ -38,6 +47,12 @@ class SkewCurve:
 
     def at(self, strike: float) -> Mark:
         return self._marks.get(strike, lambda: self._mark(strike))
+
+    def final_losses(self, strikes: Floats) -> Floats:
+        """Base expected losses at maturity."""
+        if self.method is Interpolation.EXPECTED_LOSS and self._loss_curve is not None:
+            return np.interp(strikes, self._loss_curve.grid, self._loss_curve.losses)
+        return _final_losses(self.horizon, strikes, [self.at(strike) for strike in strikes.tolist()])
 
     def _mark(self, strike: float) -> Mark:
         nearest = int(np.abs(self.strikes - strike).argmin())
@@ -96,3 +111,9 @@ class Surface:
         share = (maturity - quoted[later - 1]) / (quoted[later] - quoted[later - 1])
         low, high = before.correlation or 0.0, after.correlation or 0.0
         return Mark(low + share * (high - low), before.is_extrapolated or after.is_extrapolated)
+
+    def final_losses(self, horizon: Horizon, strikes: Floats) -> Floats:
+        for curve in self.curves:
+            if curve.horizon.maturity == horizon.maturity:
+                return curve.final_losses(strikes)
+        return _final_losses(horizon, strikes, [self.at(k, horizon.maturity) for k in strikes.tolist()])

@@ -162,6 +162,15 @@ def test_a_mapped_skew_feeds_straight_in():
     assert (far[1][-1], far[2][1]) == ("ok: extrapolated", NUM)
 
 
+def test_the_bespokes_mapping_comes_before_the_indexs():
+    def mapped(index=None, bespoke=None, options=None):
+        markets = [[*MARKET[:3], ["mapping", name]] for name in (index, bespoke)]
+        return cells.CDO_MAPCORR(markets[0], POOL, SKEW, markets[1], 110, 0.08, options)
+
+    assert mapped("moneyness") == mapped(options="mapping=moneyness") != mapped()
+    assert mapped("moneyness", "expected loss") == mapped()
+
+
 @pytest.mark.parametrize("model", ["stochastic", "rfl", "levy"])
 def test_a_fit_is_ready_to_use(model):
     table = cells.CDO_FIT(MARKET, POOL, QUOTES, f"model={model}")

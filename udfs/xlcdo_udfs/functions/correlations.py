@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from xlcdo import BasePoint, MappingMethod, Tranche, XlcdoError
+from xlcdo import BasePoint, Tranche, XlcdoError
 from xlcdo.calibration.base import bootstrap
 from xlcdo.calibration.compound import each_compound
 from xlcdo.calibration.quotes import check_has_correlation
@@ -130,11 +130,10 @@ def CDO_MAPCORR(
     marks = read_correlation(correlation)
     check_mappable(index, marks, bespoke)
     wanted = read_list(strikes, "strikes", Unit.FRACTION)
-    # A mapping that only the index's market names is still the user's choice.
-    method = index_setup.mapping if setup.mapping is MappingMethod.EXPECTED_LOSS else setup.mapping
     given = [strike for strike in wanted if strike is not None]
     points = [
-        attempt(lambda strike: map_strike(index, marks, bespoke, strike, method), strike) for strike in given
+        attempt(lambda strike: map_strike(index, marks, bespoke, strike, setup.mapping), strike)
+        for strike in given
     ]
     return status_table(
         ["Detach", "Correlation", "Index strike"],

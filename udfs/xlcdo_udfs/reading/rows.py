@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from xlcdo.errors import InputError
+from xlcdo.table import all_of
 
 T = TypeVar("T")
 
@@ -17,12 +18,7 @@ class Rows(Generic[T]):
 
     def all(self) -> list[T]:
         """Every item, or the first error."""
-        good: list[T] = []
-        for item in self.items:
-            if isinstance(item, InputError):
-                raise item
-            good.append(item)
-        return good
+        return all_of(self.items)
 
 
 def attempt(read: Callable[..., T], *arguments: object) -> T | InputError:

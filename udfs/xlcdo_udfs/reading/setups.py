@@ -60,8 +60,10 @@ def read_setups(index_market: Grid, market: Grid, options: Grid) -> tuple[Setup,
     """The index's and the bespoke's. Options that choose a method apply to both, the rest to the bespoke."""
     overrides = read_settings(options, "options")
     shared = {label: entry for label, entry in overrides.items() if label.name in _FOR_BOTH_MARKETS}
-    index = _setup(read_settings(index_market, "index_market"), shared, "index_market")
-    return index, _setup(read_settings(market, "market"), overrides, "market")
+    index, bespoke = read_settings(index_market, "index_market"), read_settings(market, "market")
+    # A mapping that only the index's market names is still the user's choice.
+    mapping = {label: entry for label, entry in index.items() if label.name == "mapping"}
+    return _setup(index, shared, "index_market"), _setup({**mapping, **bespoke}, overrides, "market")
 
 
 def _setup(market: Settings, options: Settings, argument: str) -> Setup:
