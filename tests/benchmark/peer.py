@@ -1,6 +1,8 @@
-"""Times FinancePy. It runs in an environment of its own, and prints one line of JSON last."""
+"""FinancePy, in an environment of its own. It reports its accuracy, then times each work that it is sent."""
 
 import json
+import sys
+import time
 from itertools import pairwise
 
 import case
@@ -72,11 +74,7 @@ def main():
     repriced = [
         cds.par_spread(TODAY, c) - cds.running_cpn for q, c in zip(quoted, curves, strict=True) for cds in q
     ]
-    results = {
-        "prices": case.seconds(lambda _: upfronts(curves), runs=7),
-        "bootstrap": case.seconds(lambda _: bootstrap(curves, quotes), runs=1),
-        "names": 125 * case.seconds(lambda turn: gains(curves, case.SAMPLED_NAMES[turn % 5]), runs=5),
-        "curves": case.seconds(lambda _: [curve(each) for each in quoted], runs=3),
+    errors = {
         "base_losses": base_losses(),
         "bootstrap_error": float(np.abs(np.subtract(solved, case.CORRELATIONS)).max()),
         "names_error": float(
@@ -84,7 +82,17 @@ def main():
         ),
         "curves_error": float(np.abs(repriced).max() * 1e4),
     }
-    print(json.dumps(results))
+    print("json", json.dumps(errors), flush=True)
+    works = {
+        "prices": lambda: upfronts(curves),
+        "bootstrap": lambda: bootstrap(curves, quotes),
+        "one name": lambda: gains(curves, case.SAMPLED_NAMES[2]),
+        "curves": lambda: [curve(each) for each in quoted],
+    }
+    for line in sys.stdin:
+        start = time.perf_counter()
+        works[line.strip()]()
+        print("json", time.perf_counter() - start, flush=True)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import venv
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -26,9 +27,32 @@ def peer_python(folder):
     return python
 
 
-def run_peer(python):
-    done = subprocess.run([python, Path(__file__).with_name("peer.py")], check=True, stdout=subprocess.PIPE)
-    return json.loads(done.stdout.splitlines()[-1])
+class Peer:
+    def __init__(self, process):
+        self._process = process
+        self.errors = self._reply()
+
+    def _reply(self):
+        for line in self._process.stdout:
+            if line.startswith("json "):
+                return json.loads(line[5:])
+        raise RuntimeError("FinancePy stopped")
+
+    def race(self, work, call, *, repeats=1, **options):
+        """The best time of each side. They take turns, as a machine's speed drifts."""
+        ours, theirs = [], []
+        for turn in range(9):
+            print(work, file=self._process.stdin, flush=True)
+            theirs.append(self._reply() * repeats)
+            ours.append(missed(lambda run, turn=turn: call(20 * turn + run), **options))
+        return min(ours), min(theirs)
+
+
+@contextmanager
+def running_peer(python):
+    script, pipe = Path(__file__).with_name("peer.py"), subprocess.PIPE
+    with subprocess.Popen([python, script], stdin=pipe, stdout=pipe, text=True) as process:
+        yield Peer(process)
 
 
 def _loss_error(base_losses, copula, correlations):
@@ -72,12 +96,11 @@ def races(peer):
     """The work, our time, the peer's, the least ratio wanted, our error, the peer's, and its meaning."""
     gamma, gaussian_error = (
         "model=gamma",
-        _loss_error(peer["base_losses"], oracle.gaussian, case.CORRELATIONS),
+        _loss_error(peer.errors["base_losses"], oracle.gaussian, case.CORRELATIONS),
     )
     yield (
         "Five prices off a skew",
-        missed(lambda turn: cells.CDO_PRICE(market(), POOL, TRANCHES, skew(turn)), runs=61),
-        peer["prices"],
+        *peer.race("prices", lambda turn: cells.CDO_PRICE(market(), POOL, TRANCHES, skew(turn))),
         40,
         _loss_error(_base_losses(case.CORRELATIONS), oracle.gaussian, case.CORRELATIONS),
         gaussian_error,
@@ -86,8 +109,7 @@ def races(peer):
     levy = case.GAMMA_CORRELATIONS
     yield (
         "The same under gamma",
-        missed(lambda turn: cells.CDO_PRICE(market(), POOL, TRANCHES, skew(turn, levy), gamma), runs=31),
-        peer["prices"],
+        *peer.race("prices", lambda turn: cells.CDO_PRICE(market(), POOL, TRANCHES, skew(turn, levy), gamma)),
         8,
         _loss_error(_base_losses(levy, gamma), oracle.gamma, levy),
         gaussian_error,
@@ -97,30 +119,29 @@ def races(peer):
     solved = [row[1] for row in cells.CDO_BASECORR(market(), POOL, quoted)[1:]]
     yield (
         "Five base correlations",
-        missed(lambda _: cells.CDO_BASECORR(market(), POOL, quoted), runs=31),
-        peer["bootstrap"],
+        *peer.race("bootstrap", lambda _: cells.CDO_BASECORR(market(), POOL, quoted)),
         50,
         np.abs(np.subtract(solved, case.CORRELATIONS)).max(),
-        peer["bootstrap_error"],
+        peer.errors["bootstrap_error"],
         "correlation",
     )
     yield (
         "125 x 5 name deltas",
-        missed(lambda turn: cells.CDO_NAME_DELTAS(market(), POOL, TRANCHES, skew(turn)), runs=31),
-        peer["names"],
+        *peer.race(
+            "one name", lambda turn: cells.CDO_NAME_DELTAS(market(), POOL, TRANCHES, skew(turn)), repeats=125
+        ),
         1000,
         _names_error(),
-        peer["names_error"],
+        peer.errors["names_error"],
         "relative",
     )
     yield (
         "125 hazard curves",
-        missed(
-            lambda turn: cells.CDO_CURVES(market(case.RATE + turn * 1e-7), POOL), keep_curves=False, runs=31
+        *peer.race(
+            "curves", lambda turn: cells.CDO_CURVES(market(case.RATE + turn * 1e-7), POOL), keep_curves=False
         ),
-        peer["curves"],
         20,
         _curves_error(),
-        peer["curves_error"],
+        peer.errors["curves_error"],
         "bp",
     )

@@ -45,6 +45,8 @@ def is_one_sided(mean: float, variance: float, largest: float, cap: float, need:
     """Whether Chernoff's or Bennett's bound keeps the sum on its mean's side of the cap."""
     if cap <= 0 or mean <= 0 or variance <= 1e-30 or need <= 0:
         return True
+    if (cap - mean) ** 2 > 2 * need * (variance + largest * abs(cap - mean) / 3):
+        return True  # Bernstein's is weaker, but needs no logarithm
     if cap * math.log(cap / mean) - cap + mean > need * largest:
         return True
     u = abs(cap - mean) * largest / variance

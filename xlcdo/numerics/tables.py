@@ -166,9 +166,9 @@ def _read_gaps(
     tails = np.empty((len(levels), len(shifts)))
     flat = cubics.ravel()
     mask, scale = (1 << shift) - 1, 0.5**shift
-    first = 0
-    while first < len(shifts):
-        end = ladder.end_of_column(columns, first)
+    firsts = ladder.column_starts(columns)
+    for index in range(len(firsts) - 1):
+        first, end = firsts[index], firsts[index + 1]
         for row in range(len(levels)):
             level, values = levels[row, columns[first]], tails[row]
             # Unsigned indices spare the test for a negative one.
@@ -186,7 +186,6 @@ def _read_gaps(
                     values[node] = (value * t + flat[np.uint64(at + 1)]) * t + flat[np.uint64(at)]
                 if gap <= 0:
                     values[node] = 1.0 - values[node]
-        first = end
     return tails
 
 

@@ -26,6 +26,15 @@ def store(array: Floats, row: int, values: Floats) -> None:
     array.reshape(-1, LANES)[row] = values
 
 
+def load_from(array: Floats, place: int) -> Floats:
+    """The numbers that start at any place of a contiguous array."""
+    return array.ravel()[place : place + LANES].copy()
+
+
+def store_from(array: Floats, place: int, values: Floats) -> None:
+    array.ravel()[place : place + LANES] = values
+
+
 def filled(number: float) -> Floats:
     return np.full(LANES, number)
 
@@ -53,18 +62,20 @@ def _teach_numba() -> None:
         type_callable(function)(lambda _: typers[len(kinds) - 1])
         lower_builtin(function, *kinds)(emit)
 
-    def address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        start = context.make_array(signature.args[0])(context, builder, values[0]).data
-        index = context.cast(builder, values[1], signature.args[1], types.int64)
-        place = builder.gep(start, [builder.mul(index, index.type(LANES))])
-        return builder.bitcast(place, vector.as_pointer())
+    def access(stride: int) -> Callable[..., Any]:
+        """A load, or with a third argument a store."""
 
-    def emit_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(address(context, builder, signature, values), align=8, typ=vector)
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            start = context.make_array(signature.args[0])(context, builder, values[0]).data
+            index = context.cast(builder, values[1], signature.args[1], types.int64)
+            place = builder.gep(start, [builder.mul(index, index.type(stride))])
+            address = builder.bitcast(place, vector.as_pointer())
+            if len(values) == 2:
+                return builder.load(address, align=8)
+            builder.store(values[2], address, align=8)
+            return context.get_dummy_value()
 
-    def emit_store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], address(context, builder, signature, values), align=8)
-        return context.get_dummy_value()
+        return emit
 
     def emit_filled(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         result = vector(None)
@@ -78,8 +89,9 @@ def _teach_numba() -> None:
     def arithmetic(instruction: str) -> Callable[..., Any]:
         return lambda _, builder, __, values: getattr(builder, instruction)(*values, flags=["contract"])
 
-    define(load, row, (types.Array, types.Integer), emit_load)
-    define(store, types.none, (types.Array, types.Integer, Row), emit_store)
+    for reader, writer, stride in ((load, store, LANES), (load_from, store_from, 1)):
+        define(reader, row, (types.Array, types.Integer), access(stride))
+        define(writer, types.none, (types.Array, types.Integer, Row), access(stride))
     define(filled, row, (types.Float,), emit_filled)
     define(positive_part, row, (Row,), emit_positive_part)
     for function, instruction in ((operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul")):
