@@ -6,7 +6,17 @@ from pathlib import Path
 
 from xlcdo_udfs.declaration import FUNCTIONS, Argument, Declaration
 from xlcdo_udfs.files import replacing
-from xlcdo_udfs.functions import arguments
+from xlcdo_udfs.functions.arguments import (
+    ATTACH,
+    CORRELATION,
+    DETACH,
+    MARKET,
+    OPTIONS,
+    POOL,
+    QUOTES,
+    STRIKES,
+    TRANCHES,
+)
 
 _INTRODUCTION = """\
 # Worksheet functions
@@ -21,20 +31,7 @@ shows the same text as this page.
 
 ## Shared arguments
 """
-_SHARED = [
-    getattr(arguments, name)
-    for name in [
-        "MARKET",
-        "POOL",
-        "ATTACH",
-        "DETACH",
-        "STRIKES",
-        "CORRELATION",
-        "QUOTES",
-        "TRANCHES",
-        "OPTIONS",
-    ]
-]
+_SHARED = [MARKET, POOL, ATTACH, DETACH, STRIKES, CORRELATION, QUOTES, TRANCHES, OPTIONS]
 
 
 def reference() -> str:
