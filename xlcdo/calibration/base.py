@@ -1,6 +1,6 @@
 """Base correlation by bootstrap: O'Kane and Livesey, "Base Correlation Explained", equation 4."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -8,7 +8,7 @@ from xlcdo.calibration.guide import hint
 from xlcdo.calibration.quotes import TOLERANCE, check_has_correlation, miss, out_of_reach
 from xlcdo.checks import percent
 from xlcdo.contracts.skew import Skew, SkewPoint
-from xlcdo.contracts.tranche import Tranche
+from xlcdo.contracts.tranche import Tranche, Tranches, as_tranches
 from xlcdo.errors import InputError, NoSolutionError, XlcdoError
 from xlcdo.numerics.roots import falling_root
 from xlcdo.pricing.legs import NO_LEGS, Legs
@@ -34,9 +34,9 @@ class BaseCorrelations(Table[BasePoint]):
         return Skew(SkewPoint(p.detach, p.correlation, p.maturity) for p in self if p.correlation is not None)
 
 
-def base_correlations(pricer: Pricer, quotes: Iterable[Tranche]) -> BaseCorrelations:
+def base_correlations(pricer: Pricer, quotes: Tranches) -> BaseCorrelations:
     """By maturity and strike. Each maturity's quotes must run from 0% up, with no gap or overlap."""
-    return BaseCorrelations(all_of([point for _, point in bootstrap(pricer, list(quotes))]))
+    return BaseCorrelations(all_of([point for _, point in bootstrap(pricer, as_tranches(quotes))]))
 
 
 def bootstrap(

@@ -1,11 +1,11 @@
 """Compound correlation: the flat correlations at which one tranche reprices."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from xlcdo.calibration.quotes import TOLERANCE, check_has_correlation, miss, out_of_reach
-from xlcdo.contracts.tranche import Tranche
+from xlcdo.contracts.tranche import Tranche, Tranches, as_tranches
 from xlcdo.errors import NoSolutionError, XlcdoError
 from xlcdo.numerics.roots import Point, bracketed_root
 from xlcdo.pricing.legs import Legs
@@ -22,9 +22,9 @@ class CompoundCorrelation(Row):
     second_root: float | None
 
 
-def compound_correlations(pricer: Pricer, quotes: Iterable[Tranche]) -> Table[CompoundCorrelation]:
+def compound_correlations(pricer: Pricer, quotes: Tranches) -> Table[CompoundCorrelation]:
     """A mezzanine tranche's price rises and then falls with correlation, so it can have two roots or none."""
-    return Table(all_of(each_compound(pricer, list(quotes))))
+    return Table(all_of(each_compound(pricer, as_tranches(quotes))))
 
 
 def each_compound(pricer: Pricer, quotes: Sequence[Tranche]) -> list[CompoundCorrelation | XlcdoError]:

@@ -1,7 +1,7 @@
 """One set of parameters for all the quotes, by least squares on relative errors."""
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from xlcdo.calibration.compound import CompoundCorrelation, each_compound
 from xlcdo.calibration.quotes import is_running, miss
 from xlcdo.checks import MAX_SPREAD
 from xlcdo.choices import CreditQuote
-from xlcdo.contracts.tranche import Tranche
+from xlcdo.contracts.tranche import Tranche, Tranches, as_tranches
 from xlcdo.errors import InputError, NoSolutionError, XlcdoError
 from xlcdo.models import Gaussian, Model, parse_family, parse_model
 from xlcdo.models.model import Search
@@ -45,13 +45,13 @@ class Fit:
     quotes: Table[FittedQuote]
 
 
-def fit(pricer: Pricer, quotes: Iterable[Tranche], model: Model | type[Model] | str | None = None) -> Fit:
+def fit(pricer: Pricer, quotes: Tranches, model: Model | type[Model] | str | None = None) -> Fit:
     """A model's class, or its bare name, has all its parameters fitted; a whole model only its correlation.
 
     With none, the pricer's is taken. The search is deterministic, and starts from several points.
     """
     family = parse_family(model) if isinstance(model, str) else model or pricer.model
-    book = list(quotes)
+    book = as_tranches(quotes)
     if not 1 <= len(book) <= MAX_QUOTES:
         raise InputError(f"quotes: a fit takes from 1 to {MAX_QUOTES}, not {len(book)}.")
     problem = _Problem(family, book)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlcdo.errors import NoSolutionError
 from xlcdo.models.model import Model
 from xlcdo.models.recovery import Recovery
 from xlcdo.numerics.arrays import Floats
@@ -36,6 +37,8 @@ def hint(horizon: Horizon, strike: float, coupon: float, value: float) -> Hint |
     shares = _table(
         type(pool), pool.model, pool.recovery, len(pool.weights), pool.weights[0], pool.recoveries[0], strike
     )
+    if shares is None:
+        return None
     logs = np.log(pool.probabilities[0] + 1e-300)
 
     def excess(correlations: Floats) -> Floats:
@@ -65,11 +68,16 @@ def _table(
     weight: float,
     recovered: float,
     strike: float,
-) -> Callable[[Floats, Floats], Floats]:
+) -> Callable[[Floats, Floats], Floats] | None:
     """The base tranche's share of the pool's expected loss, by correlation and log default probability."""
     from scipy.interpolate import RectBivariateSpline
 
     probabilities = np.tile(np.exp(_LOG_PROBABILITIES), (names, 1))
     pool = engine(probabilities, np.full(names, weight), np.full(names, recovered), None, model, recovery)
-    losses = np.array([pool.writedowns(np.array([strike]), rho).loss[0] for rho in _CORRELATIONS.tolist()])
+    try:
+        losses = np.array(
+            [pool.writedowns(np.array([strike]), rho).loss[0] for rho in _CORRELATIONS.tolist()]
+        )
+    except NoSolutionError:  # at a correlation that the quotes may never need
+        return None
     return RectBivariateSpline(_CORRELATIONS, _LOG_PROBABILITIES, losses / pool.expected.loss, kx=5, ky=5)

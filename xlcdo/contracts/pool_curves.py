@@ -34,6 +34,7 @@ class PoolCurves:
     pool: Pool
     hazard: HazardCurves
     basis: tuple[Basis, ...] = ()
+    is_moved: bool = False  # so that the pool's quotes no longer give these curves
 
     @classmethod
     def build(cls, market: Market, pool: Pool) -> "PoolCurves":
@@ -76,7 +77,7 @@ class PoolCurves:
         hazard = HazardCurves.bootstrap(
             old.market, old.knots, spreads, old.recoveries, self.pool.names, floored=True
         )
-        return replace(self, hazard=hazard)
+        return replace(self, hazard=hazard, is_moved=True)
 
     def _repricing(self, quote: IndexQuote, unadjusted: Floats, first: int, intrinsic: float) -> "PoolCurves":
         market = self.hazard.market

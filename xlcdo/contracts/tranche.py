@@ -1,8 +1,9 @@
 """A tranche: a market quote, or a position."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from xlcdo.checks import check_between, check_fraction, check_spread, percent
 from xlcdo.choices import Side
@@ -95,3 +96,12 @@ def tranches_from_frame(frame: "pd.DataFrame") -> list[Tranche]:
         Tranche(**{column: value for column, value in zip(columns, row, strict=True) if not pd.isna(value)})
         for row in frame.itertuples(index=False)
     ]
+
+
+Tranches: TypeAlias = "Iterable[Tranche] | pd.DataFrame"
+
+
+def as_tranches(tranches: Tranches) -> list[Tranche]:
+    if hasattr(tranches, "columns"):  # a DataFrame, without importing pandas
+        return tranches_from_frame(cast("pd.DataFrame", tranches))
+    return list(tranches)

@@ -1,6 +1,6 @@
 """The pricer: one pool in one market, under one model."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -13,7 +13,7 @@ from xlcdo.choices import Interpolation, PoolMethod, RecoveryModel
 from xlcdo.contracts.pool import Pool
 from xlcdo.contracts.pool_curves import PoolCurves
 from xlcdo.contracts.skew import Correlation, Skew
-from xlcdo.contracts.tranche import Tranche
+from xlcdo.contracts.tranche import Tranche, Tranches, as_tranches
 from xlcdo.curves.dates import Maturity
 from xlcdo.curves.market import Market
 from xlcdo.errors import InputError, NoSolutionError
@@ -86,10 +86,18 @@ class Pricer:
         """With every adjusted spread scaled and then shifted. The index quotes do not undo it."""
         return self._moves.get((shift, factor), lambda: self.on_curves(self.curves.moved(shift, factor)))
 
+    def rebuilt(self, *, market: Market | None = None, pool: Pool | None = None) -> "Pricer":
+        """With the curves built again from the quotes, in another market or for another pool."""
+        if self.curves.is_moved:
+            raise InputError(
+                "this pricer's spreads have been moved off its quotes; start from one that has not."
+            )
+        return replace(self, market=market or self.market, pool=pool or self.pool)
+
     def price(self, tranche: Tranche, correlation: Correlation = None) -> Valuation:
         return self.prices([tranche], correlation)[0]
 
-    def prices(self, tranches: Iterable[Tranche], correlation: Correlation = None) -> Table[Valuation]:
+    def prices(self, tranches: Tranches, correlation: Correlation = None) -> Table[Valuation]:
         book = self.marked(tranches, correlation)
         return Table(
             Valuation.of(marked, self.horizon(marked.maturity), *bases)
@@ -154,10 +162,10 @@ class Pricer:
         settled, factor = self._past_defaults
         return min(strike - settled, factor) if strike > settled + 1e-12 else 0.0
 
-    def marked(self, tranches: Iterable[Tranche], correlation: Correlation) -> list[Marked]:
+    def marked(self, tranches: Tranches, correlation: Correlation) -> list[Marked]:
         self.check(correlation)
         book = []
-        for tranche in tranches:
+        for tranche in as_tranches(tranches):
             horizon = self.horizon(tranche.maturity)
             low, high = (
                 self.correlation_at(strike, correlation, maturity=horizon.maturity)

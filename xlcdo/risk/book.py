@@ -1,6 +1,6 @@
 """The sensitivities of positions, each by a full reprice."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from xlcdo.checks import BP
 from xlcdo.choices import Convention, Side
 from xlcdo.contracts.skew import Correlation, Skew
-from xlcdo.contracts.tranche import Tranche
+from xlcdo.contracts.tranche import Tranche, Tranches, as_tranches
 from xlcdo.curves.dates import DAY
 from xlcdo.numerics.arrays import Floats
 from xlcdo.pricing.pricer import Pricer
@@ -53,10 +53,10 @@ def shifted(correlation: Correlation, shift: float) -> Correlation:
 
 
 def sensitivities(
-    pricer: Pricer, tranches: Iterable[Tranche], correlation: Correlation = None, *, bump: Bump = ONE_BP
+    pricer: Pricer, tranches: Tranches, correlation: Correlation = None, *, bump: Bump = ONE_BP
 ) -> Table[Risk]:
     """The correlation at each strike is held, except under a spread bump that is sticky mapped."""
-    positions = list(tranches)
+    positions = as_tranches(tranches)
     # Unit positions, so that one of no notional still has a delta.
     book = pricer.marked([replace(each, notional=1.0, side=Side.BUY) for each in positions], correlation)
     today = values(pricer, book)
@@ -75,7 +75,7 @@ def sensitivities(
             (up + down) / size**2,
             _correlation_gains(pricer, book, correlation, today),
             _recovery_gains(pricer, book, today),
-            values(replace(pricer, market=replace(market, rates=market.rates.shifted(BP))), book) - today,
+            values(pricer.rebuilt(market=replace(market, rates=market.rates.shifted(BP))), book) - today,
             _day_gains(pricer, book, today),
         ]
     )
@@ -116,17 +116,17 @@ def _recovery_gains(pricer: Pricer, book: list[Marked], today: Floats) -> Floats
     pool, live = pricer.pool, ~pricer.pool.defaulted
     sign = 1.0 if pool.recoveries[live].max() < 1 - 2 * _POINT else -1.0
     moved = replace(pool, recoveries=np.maximum(pool.recoveries + sign * _POINT * live, 0.0))
-    return sign * (values(replace(pricer, pool=moved), book) - today)
+    return sign * (values(pricer.rebuilt(pool=moved), book) - today)
 
 
 def _day_gains(pricer: Pricer, book: list[Marked], today: Floats) -> Floats:
     """On the eve of a maturity, or of a roll that would redate the tenors, the day before stands in."""
     market = pricer.market
     if min(market.maturity, *(marked.maturity for marked in book)) > market.valuation_date + DAY:
-        tomorrow = replace(pricer, market=market.days_later(1))
+        tomorrow = pricer.rebuilt(market=market.days_later(1))
         if (
             market.convention is not Convention.ISDA
             or tomorrow.curves.hazard.knots == pricer.curves.hazard.knots
         ):
             return values(tomorrow, book) - today
-    return today - values(replace(pricer, market=market.days_later(-1)), book)
+    return today - values(pricer.rebuilt(market=market.days_later(-1)), book)

@@ -1,13 +1,13 @@
 """Index deltas: Masol and Schoutens, "Comparing Some Alternative Lévy Base Correlation Models"."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
 from xlcdo.checks import basis_points
 from xlcdo.choices import BumpType, Sticky
 from xlcdo.contracts.skew import Correlation, Skew
-from xlcdo.contracts.tranche import Tranche
+from xlcdo.contracts.tranche import Tranche, Tranches
 from xlcdo.errors import InputError, NoSolutionError
 from xlcdo.mapping.strikes import map_strike
 from xlcdo.pricing.pricer import Pricer
@@ -69,7 +69,7 @@ def index_move(before: Pricer, after: Pricer, maturity: date) -> float:
 
 def deltas(
     pricer: Pricer,
-    tranches: Iterable[Tranche],
+    tranches: Tranches,
     correlation: Correlation = None,
     *,
     bump: Bump = ONE_BP,

@@ -1,7 +1,7 @@
 """Risk to single names, for all of them in one pass: spread deltas and jump to default."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import TYPE_CHECKING
@@ -10,7 +10,7 @@ import numpy as np
 
 from xlcdo.choices import BumpType
 from xlcdo.contracts.skew import Correlation
-from xlcdo.contracts.tranche import Tranche
+from xlcdo.contracts.tranche import Tranche, Tranches
 from xlcdo.errors import NoSolutionError
 from xlcdo.mapping.invariants import Bases, ModelBases, invariant
 from xlcdo.numerics.arrays import Floats
@@ -43,7 +43,7 @@ class NameRisk:
 
 
 def name_deltas(
-    pricer: Pricer, tranches: Iterable[Tranche], correlation: Correlation = None, *, bump: Bump = ONE_BP
+    pricer: Pricer, tranches: Tranches, correlation: Correlation = None, *, bump: Bump = ONE_BP
 ) -> NameRisk:
     """The notional of each name's CDS, at par and to the same maturity, that hedges one unit of tranche."""
     book, live = pricer.marked(tranches, correlation), ~pricer.pool.defaulted
@@ -83,7 +83,7 @@ def name_deltas(
     return _by_name(pricer, book, columns)
 
 
-def jump_to_default(pricer: Pricer, tranches: Iterable[Tranche], correlation: Correlation = None) -> NameRisk:
+def jump_to_default(pricer: Pricer, tranches: Tranches, correlation: Correlation = None) -> NameRisk:
     """The holder's gain if one name defaults now at its stated recovery: loss paid, and change in value.
 
     The other names' curves and the correlation at each quoted strike are held.

@@ -1,13 +1,12 @@
 """What-if: the gain on each position when several things move at once."""
 
 import difflib
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlcdo.contracts.skew import Correlation
-from xlcdo.contracts.tranche import Tranche
+from xlcdo.contracts.tranche import Tranches, as_tranches
 from xlcdo.errors import InputError
 from xlcdo.numerics.arrays import Flags
 from xlcdo.pricing.pricer import Pricer
@@ -26,7 +25,7 @@ class ScenarioGains(Row):
 
 def what_if(
     pricer: Pricer,
-    tranches: Iterable[Tranche],
+    tranches: Tranches,
     correlation: Correlation,
     scenario: Scenario,
     *,
@@ -37,7 +36,7 @@ def what_if(
     The curves are rebuilt from the quotes for the new recovery, rates and date. Then spreads move and names
     default, with no new adjustment to the index. Of `bump`, only the stickiness and its mapping count.
     """
-    positions = list(tranches)
+    positions = as_tranches(tranches)
     book = pricer.marked(positions, correlation)
     moved, notes = _moved(pricer, scenario)
     if scenario.correlation_shift and not pricer.model.takes_correlation:
@@ -67,7 +66,7 @@ def _moved(pricer: Pricer, scenario: Scenario) -> tuple[Pricer, tuple[str, ...]]
     moved = (
         pricer
         if pool is pricer.pool and market is pricer.market
-        else replace(pricer, market=market, pool=pool)
+        else pricer.rebuilt(market=market, pool=pool)
     )
     curves, notes = moved.curves, []
     if scenario.spread_shift or scenario.spread_factor != 1:

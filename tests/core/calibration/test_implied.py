@@ -157,3 +157,14 @@ def test_a_quote_that_is_written_down_leaves_the_others_standing():
     )
     assert percents(points) == pytest.approx([45, 45, 60])
     assert points[0].status == "ok: written down"
+
+
+@pytest.mark.parametrize(
+    "choices", [{}, {"model": "gamma"}, {"pool_method": "lhp"}, {"recovery_model": "discrete"}], ids=str
+)
+def test_a_guided_bootstrap_finds_the_same_correlations(choices):
+    day = PAPERS["itraxx 2005-06-10"]
+    guided = [point for _, point in bootstrap(day.pricer(**choices), day.quotes, guided=True)]
+    assert percents(guided) == pytest.approx(
+        percents(base_correlations(day.pricer(**choices), day.quotes)), abs=1e-5
+    )

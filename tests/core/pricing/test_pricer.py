@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import ndtr
 
@@ -130,8 +131,9 @@ def test_an_earlier_call_does_not_sway_a_later_one():
     assert used.spread(0.03, 0.07, 0.3) == fresh.spread(0.03, 0.07, 0.3)
 
 
-def test_results_come_as_frames():
-    frame = Pricer(MARKET, dispersed()).prices([Tranche(0, 0.03), Tranche(0.03, 0.07)], SKEW).to_frame()
+def test_tables_go_in_and_come_out():
+    book = pd.DataFrame({"attach": [0, 0.03], "detach": [0.03, 0.07]})
+    frame = Pricer(MARKET, dispersed()).prices(book, SKEW).to_frame()
     assert list(frame.columns[:4]) == ["attach", "detach", "spread", "upfront"]
     assert list(frame["status"]) == ["ok", "ok"]
 

@@ -221,3 +221,8 @@ def test_theta_on_the_eve_of_a_roll_is_like_the_day_befores():
         for day in ("2025-09-17", "2025-09-19")
     ]
     assert thetas[1] == pytest.approx(thetas[0], rel=0.01)
+
+
+def test_moved_curves_are_not_silently_rebuilt_from_the_old_quotes():
+    with pytest.raises(InputError, match="moved off its quotes"):
+        sensitivities(Pricer(MARKET, POOL).moved(shift=0.001), BOOK, SKEW)
