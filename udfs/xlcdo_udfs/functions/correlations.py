@@ -11,18 +11,9 @@ from xlcdo.table import attempt
 from xlcdo_udfs.cells import Grid, Result, to_serial
 from xlcdo_udfs.declaration import Argument, worksheet_function
 from xlcdo_udfs.functions.arguments import CORRELATION, MARKET, OPTIONS, POOL, QUOTES, STRIKES
-from xlcdo_udfs.functions.pricers import pricer_for, read_priced, read_pricer
-from xlcdo_udfs.functions.results import (
-    Cells,
-    checked_rows,
-    in_places,
-    over_ranges,
-    read_list,
-    read_range,
-    status_table,
-    strikes_of,
-    with_blanks,
-)
+from xlcdo_udfs.functions.pricers import check_maturities, pricer_for, read_priced, read_pricer
+from xlcdo_udfs.functions.ranges import over_ranges, read_list, read_range
+from xlcdo_udfs.functions.results import Cells, in_places, status_table, strikes_of, with_blanks
 from xlcdo_udfs.reading import Unit, read_correlation, read_quotes, read_setups
 
 _TOPIC = "Correlation"
@@ -39,7 +30,7 @@ def CDO_BASECORR(market: Grid, pool: Grid, quotes: Grid, options: Grid) -> Resul
     """
     pricer, _ = read_pricer(market, pool, options)
     rows = read_quotes(quotes)
-    items = checked_rows(rows, lambda quote: pricer.market.date_of(quote.maturity), "quotes")
+    items = check_maturities(rows, pricer, "quotes")
     good = [item for item in items if isinstance(item, Tranche)]
     solved = bootstrap(pricer, good, allow_gaps=len(good) < len(items))
     ordered = in_places(items, [quote for quote, _ in solved])
@@ -69,7 +60,7 @@ def CDO_COMPOUNDCORR(market: Grid, pool: Grid, quotes: Grid, options: Grid) -> R
     """
     pricer, _ = read_pricer(market, pool, options)
     rows = read_quotes(quotes)
-    items = checked_rows(rows, lambda quote: pricer.market.date_of(quote.maturity), "quotes")
+    items = check_maturities(rows, pricer, "quotes")
     return status_table(
         ["Attach", "Detach", "Correlation", "Second root"],
         strikes_of(rows.items),

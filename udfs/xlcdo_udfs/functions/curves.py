@@ -10,7 +10,8 @@ from xlcdo_udfs.cells import Grid, Result, Table
 from xlcdo_udfs.declaration import Argument, worksheet_function
 from xlcdo_udfs.functions.arguments import MARKET, OPTIONS, POOL
 from xlcdo_udfs.functions.pricers import pricer_for
-from xlcdo_udfs.functions.results import line, over_ranges, read_range
+from xlcdo_udfs.functions.ranges import over_ranges, read_range
+from xlcdo_udfs.functions.results import line
 from xlcdo_udfs.reading import Unit, read_setup
 
 _TOPIC = "Curves"

@@ -23,14 +23,8 @@ from xlcdo_udfs.cells import Grid, Output, Result, Table, error_value
 from xlcdo_udfs.declaration import Argument, worksheet_function
 from xlcdo_udfs.functions.arguments import ATTACH, CORRELATION, DETACH, MARKET, OPTIONS, POOL, TRANCHES
 from xlcdo_udfs.functions.pricers import read_book, read_priced
-from xlcdo_udfs.functions.results import (
-    blank_rows,
-    over_ranges,
-    read_range,
-    status_table,
-    strike_ranges,
-    strikes_of,
-)
+from xlcdo_udfs.functions.ranges import over_ranges, read_range, strike_ranges
+from xlcdo_udfs.functions.results import blank_rows, status_table, strikes_of
 from xlcdo_udfs.reading import Rows, Unit, read_scenarios, read_tranches
 
 _TOPIC = "Risk"

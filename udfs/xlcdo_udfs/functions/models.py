@@ -20,15 +20,8 @@ from xlcdo_udfs.cells import Grid, Result, Table
 from xlcdo_udfs.declaration import Argument, worksheet_function
 from xlcdo_udfs.functions.arguments import MARKET, ONE_CORRELATION, OPTIONS, POOL, QUOTES, STRIKES
 from xlcdo_udfs.functions.pricers import pricer_for, read_priced
-from xlcdo_udfs.functions.results import (
-    line,
-    over_ranges,
-    read_list,
-    read_range,
-    status_table,
-    strikes_of,
-    with_blanks,
-)
+from xlcdo_udfs.functions.ranges import over_ranges, read_list, read_range
+from xlcdo_udfs.functions.results import line, status_table, strikes_of, with_blanks
 from xlcdo_udfs.reading import Unit, read_quotes, read_setup
 
 _TOPIC = "Models"

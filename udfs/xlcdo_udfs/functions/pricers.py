@@ -3,12 +3,11 @@
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
-from xlcdo import Correlation, Pool, Pricer, Tranche, XlcdoError
+from xlcdo import Correlation, InputError, Pool, Pricer, Tranche, XlcdoError
 from xlcdo.contracts.pool_curves import PoolCurves
 from xlcdo.models import Model, parse_model
 from xlcdo_udfs.cache import BoundedCache
 from xlcdo_udfs.cells import USES_1904, Grid
-from xlcdo_udfs.functions.results import checked_rows
 from xlcdo_udfs.reading import Rows, Setup, read_correlation, read_pool, read_setup, read_tranches
 
 Value = TypeVar("Value")
@@ -51,7 +50,20 @@ def read_book(pricer: Pricer, tranches: Grid) -> tuple[Rows[Tranche], list[Tranc
     rows = _shared(
         _TRANCHES, (tranches, USES_1904.get()), lambda: read_tranches(tranches), lambda _: len(tranches)
     )
-    return rows, checked_rows(rows, lambda tranche: pricer.market.date_of(tranche.maturity), "tranches")
+    return rows, check_maturities(rows, pricer, "tranches")
+
+
+def check_maturities(rows: Rows[Tranche], pricer: Pricer, argument: str) -> list[Tranche | XlcdoError]:
+    """With an error in place of each tranche whose maturity the market refuses."""
+    checked: list[Tranche | XlcdoError] = []
+    for item, label in zip(rows.items, rows.labels, strict=True):
+        try:
+            if isinstance(item, Tranche):
+                pricer.market.date_of(item.maturity)
+            checked.append(item)
+        except InputError as error:
+            checked.append(InputError(f"{argument}, {label}: {error}"))
+    return checked
 
 
 def pricer_for(setup: Setup, grid: Grid, argument: str = "pool", model: Model | None = None) -> Pricer:

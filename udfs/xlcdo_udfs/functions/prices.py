@@ -9,15 +9,8 @@ from xlcdo_udfs.cells import Grid, Result
 from xlcdo_udfs.declaration import Argument, worksheet_function
 from xlcdo_udfs.functions.arguments import ATTACH, CORRELATION, DETACH, MARKET, OPTIONS, POOL, TRANCHES
 from xlcdo_udfs.functions.pricers import read_book, read_priced
-from xlcdo_udfs.functions.results import (
-    Ranges,
-    in_bp,
-    over_ranges,
-    read_range,
-    status_table,
-    strike_ranges,
-    strikes_of,
-)
+from xlcdo_udfs.functions.ranges import Ranges, over_ranges, read_range, strike_ranges
+from xlcdo_udfs.functions.results import in_bp, status_table, strikes_of
 from xlcdo_udfs.reading import Unit
 
 _TOPIC = "Prices"

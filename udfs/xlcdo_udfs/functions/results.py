@@ -1,20 +1,16 @@
-"""Lays results out as the tables and ranges that cells receive."""
+"""Lays results out as the tables that cells receive."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from xlcdo import InputError, Tranche, XlcdoError
+from xlcdo import Tranche, XlcdoError
 from xlcdo.checks import BP
-from xlcdo.table import Row, attempt, attempt_all
-from xlcdo_udfs.cells import Grid, Output, Result, Table, error_value
-from xlcdo_udfs.reading import Rows, Unit, read_numbers
+from xlcdo.table import Row
+from xlcdo_udfs.cells import Output, Table, error_value
 
 Item = TypeVar("Item")
 Found = TypeVar("Found", bound=Row)
 Cells = Sequence[Output | None]
-Ranges = dict[str, list[list[float | None]]]  # by argument
-
-MAX_RANGE = 5_000  # each cell can cost a root search
 
 
 def in_bp(spread: float | None) -> float | None:
@@ -57,93 +53,10 @@ def strikes_of(tranches: Sequence[Tranche | XlcdoError]) -> list[Cells]:
     return [() if isinstance(each, XlcdoError) else (each.attach, each.detach) for each in tranches]
 
 
-def checked_rows(
-    rows: Rows[Tranche], check: Callable[[Tranche], object], argument: str
-) -> list[Tranche | XlcdoError]:
-    """With an error in place of each tranche that the check refuses."""
-    checked: list[Tranche | XlcdoError] = []
-    for item, label in zip(rows.items, rows.labels, strict=True):
-        refusal = attempt(check, item)
-        is_refused = isinstance(refusal, XlcdoError) and refusal is not item
-        checked.append(InputError(f"{argument}, {label}: {refusal}") if is_refused else item)
-    return checked
-
-
-def read_range(grid: Grid, argument: str, unit: Unit) -> list[list[float | None]]:
-    numbers = read_numbers(grid, argument, unit)
-    count = sum(number is not None for row in numbers for number in row)
-    if count > MAX_RANGE:
-        raise InputError(f"{argument}: the range has {count:,} numbers; the limit is {MAX_RANGE:,}.")
-    return numbers
-
-
-def strike_ranges(attach: Grid, detach: Grid) -> Ranges:
-    return {
-        "attach": read_range(attach, "attach", Unit.FRACTION),
-        "detach": read_range(detach, "detach", Unit.FRACTION),
-    }
-
-
-def read_list(grid: Grid, argument: str, unit: Unit) -> list[float | None]:
-    numbers = [number for row in read_range(grid, argument, unit) for number in row]
-    if all(number is None for number in numbers):
-        raise InputError(f"{argument} is blank; give a number or a range.")
-    return numbers
-
-
 def with_blanks(numbers: Sequence[float | None], outcomes: Sequence[Item]) -> list[Item | None]:
     """The outcomes of the numbers that are not blank, each back in its place."""
     found = iter(outcomes)
     return [None if number is None else next(found) for number in numbers]
-
-
-def over_ranges(
-    ranges: Ranges,
-    make: Callable[..., Item],
-    work: Callable[[list[Item]], Sequence[float]],
-    *,
-    needed: int = 1,
-) -> Result:
-    """A number for each cell of ranges of one shape. A single cell goes with every cell of the others.
-
-    The first `needed` ranges need numbers; where all of them are blank, so is the result. Failures are errors
-    in their own cells, with the first one's reason in a column to the right.
-    """
-    shapes = {name: (len(cells), len(cells[0])) for name, cells in ranges.items() if cells != [cells[0][:1]]}
-    if len(set(shapes.values())) > 1:
-        sizes = ", ".join(f"{name} is {rows} by {columns}" for name, (rows, columns) in shapes.items())
-        raise InputError(f"the ranges must have one shape, or be single cells: {sizes}.")
-    height, width = next(iter(shapes.values()), (1, 1))
-    leading = list(ranges)[:needed]
-    drivers = [name for name in leading if name in shapes] or list(shapes)
-    places, items = [], []
-    for row in range(height):
-        for column in range(width):
-            values = {n: cells[row][column] if n in shapes else cells[0][0] for n, cells in ranges.items()}
-            if not drivers or any(values[name] is not None for name in drivers):
-                places.append((row, column))
-                items.append(attempt(lambda values: _made(make, values, leading), values))
-    if not items:
-        raise InputError(f"{drivers[0]} is blank; give a number or a range.")
-    outcomes = attempt_all(work, items)
-    if not shapes:
-        if isinstance(outcomes[0], XlcdoError):
-            raise outcomes[0]
-        return outcomes[0]
-    has_failure = any(isinstance(outcome, XlcdoError) for outcome in outcomes)
-    table: Table = [[""] * (width + has_failure) for _ in range(height)]
-    for (row, column), outcome in zip(places, outcomes, strict=True):
-        table[row][column] = error_value(outcome) if isinstance(outcome, XlcdoError) else outcome
-        if isinstance(outcome, XlcdoError) and not table[row][-1]:
-            table[row][-1] = str(outcome)
-    return table
-
-
-def _made(make: Callable[..., Item], values: dict[str, float | None], needed: list[str]) -> Item:
-    for name in needed:
-        if values[name] is None:
-            raise InputError(f"{name} is blank; a number is needed.")
-    return make(*values.values())
 
 
 def in_places(items: Sequence[object], outcomes: Sequence[Item | XlcdoError]) -> list[Item | XlcdoError]:
