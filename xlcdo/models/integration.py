@@ -20,6 +20,7 @@ from scipy.special import ndtr
 
 from xlcdo.models.regime import LatentVariable, Regime
 from xlcdo.numerics.arrays import Floats, Integers
+from xlcdo.numerics.edges import POWERS, STRIDES, approaches, graded_edges
 from xlcdo.numerics.quadrature import RISE_WIDTH, Nodes, normal_span, normal_trapezoid, panels
 from xlcdo.numerics.tables import NORMAL, TailTable
 
@@ -29,7 +30,6 @@ _ANCHORS = 12  # names that stand for the whole pool when panel edges are placed
 # root of their number. The last leaves an error of a tenth of the accuracy that is promised.
 _LONGEST_STEP, _FEW_NAMES_STEP, _MANY_NAMES_STEP = 0.75, 0.55, 2.1
 _MAX_KINKS = 260  # for each level
-_LIGHT_GAP = 2e-3  # the factor's mass between two kinks that one panel can take
 # A panel's nodes. Up to this many groups of like names turn too sharply for the least number.
 _LEAST_ORDER, _FEW_GROUPS = 4, 12
 # Panel edges that follow the factor's own mass, as the tails of normal deviations.
@@ -39,16 +39,12 @@ _TWO_SIDED_TAILS = np.append(ndtr([3.75, 2.6, 1.5, 0.5]), _ONE_SIDED_TAILS[4:])
 _NEAREST_KINK = 1e-30
 # A two-sided shock is blunt, and then sharp, with these masses so near its peak; and the kinks that it needs.
 _SHARP_MASSES, _PEAK, _BLUNT_KINKS = (0.035, 0.05), 0.01, 20
-# A one-sided density is a power near its start, so edges there keep a ratio and not a distance.
-_POWERS = 3.0 ** np.arange(-200, 2)
-_STRIDES = np.array([1e-5, 1.5e-4, 1.5e-3, 0.009, 0.04, 0.13])  # as shares of the way to the first kink
 # Panel edges that follow the names: this many times the root of their number, and at least so many.
 _LEVELS_PER_ROOT_NAME, _LEAST_LEVELS = 0.8, 6
 _OUTER_LEVELS = np.array([0.25, 0.03, 1e-3, 1e-5, 1e-8])  # as shares of the lowest; senior losses lie here
 _CELL_QUARTILES, _CELL_REACH = 2.2, 3  # a cell's width in a shock's quartiles, and the cells beside a name
 _HUMP = 2.5  # a shock is a full hump while its 10% quantile is within this many times its 1% one
-# Two edges close in on a kink. By edge: the load at which it sets out, its pace, and the least gap it leaves.
-_APPROACH_LOADS, _APPROACH_POWERS, _APPROACH_GAPS = (1, 4), (-1, -3), (0.12, 0.01)
+_HUMP_TAILS = np.array([0.5, 0.9, 0.99])
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,26 +132,29 @@ def factor_nodes(
     cut = np.minimum(cut, kinks[:, -1])
     if enough is not None and enough <= thresholds.counts.sum():
         cut = latent.stress_at(thresholds.by_name[:, -1, enough - 1], latent.shock.start)
-    all_edges = [_one_sided_edges(regime.factor, kinks[:, 0]), kinks[:, -1:], *by_names]
+    quantiles = regime.factor.rough_inverse(_ONE_SIDED_TAILS)
+    all_edges = [graded_edges(regime.factor.start, kinks, quantiles), *by_names]
     turns, humped = _hump(latent)
     if len(thresholds.counts) > 1:
         is_delicate = moved is not None or halvings > 0
         before = np.concatenate([np.minimum(own[:, :1], regime.factor.start), own[:, :-1]], axis=1)
-        all_edges.append(_approaches(regime.factor, own, before, turns, 1.0 if is_delicate else humped))
+        all_edges.append(approaches(regime.factor, own, before, turns, 1.0 if is_delicate else humped))
     # Several levels of recovery have as many times the kinks, and so panels that are narrow enough already.
     is_fine = is_few or (len(thresholds.values) == 1 and moved is None)
     order, turn = _LEAST_ORDER + is_fine + (moved is not None), (turns[0] + 1e-12) / (humped + 1e-30)
-    return panels(regime.factor, np.hstack(all_edges), regime.bounds, cut, order, kinks, halvings, turn)
+    return panels(
+        regime.factor, np.concatenate(all_edges, axis=1), regime.bounds, cut, order, kinks, halvings, turn
+    )
 
 
-def _hump(latent: LatentVariable) -> tuple[list[float], float]:
+def _hump(latent: LatentVariable) -> tuple[tuple[float, float], float]:
     """The distances before a kink at which a name turns, and from 0 to 1 how far its shock is a hump.
 
     The panels' rule already suits a shock that piles up at its start, as the gamma does, but not a hump.
     """
-    shocks = latent.shock.rough_inverse([0.5, 0.9, 0.99]) - latent.shock.start
-    *turns, foot = shocks * latent.scale / latent.loading
-    return turns, min(_HUMP * foot / (turns[1] + 1e-12), 1.0) ** 2
+    start, scale = latent.shock.start, latent.scale / latent.loading
+    middle, low, foot = ((x - start) * scale for x in latent.shock.rough_inverse(_HUMP_TAILS).tolist())
+    return (middle, low), min(_HUMP * foot / (low + 1e-12), 1.0) ** 2
 
 
 def _is_mild_gaussian(latent: LatentVariable) -> bool:
@@ -192,7 +191,8 @@ def _edges_of_names(latent: LatentVariable, thresholds: Thresholds, names: float
     columns, levels, anchors = thresholds.anchors.shape
     stresses = latent.stress_at(thresholds.anchors[..., None], shocks).reshape(columns, levels, -1)
     if anchors > 1:
-        stresses = np.sort(stresses, axis=2)[:, :, anchors // 2 :: anchors]
+        stresses.sort()
+        stresses = stresses[:, :, anchors // 2 :: anchors]
     return stresses.reshape(columns, -1)
 
 
@@ -205,17 +205,6 @@ def _cells_near(latent: LatentVariable, thresholds: Thresholds) -> Floats:
     cell = _CELL_QUARTILES * float(latent.shock.rough_inverse(0.25)) * latent.scale / latent.loading
     nearest = (latent.stress_at(thresholds.ordered, 0.0) / cell).round()
     return ((nearest[:, :, None] + np.arange(-_CELL_REACH, _CELL_REACH + 1)) * cell).reshape(len(nearest), -1)
-
-
-def _one_sided_edges(factor: TailTable, first_kinks: Floats) -> Floats:
-    """Quantiles and powers, then ever longer strides down to the density's singular start."""
-    reach = np.maximum(first_kinks - factor.start, 1e-90)[:, None]
-    strides = reach * _STRIDES
-    powers = _POWERS[_POWERS.searchsorted(strides[:, -1].min()) :]
-    quantiles = factor.rough_inverse(_ONE_SIDED_TAILS) - factor.start
-    distances = [strides, np.maximum(powers, strides[:, -1:]), np.maximum(quantiles, strides[:, 2:3])]
-    edges: Floats = factor.start + np.hstack(distances)
-    return edges
 
 
 def _thinned(shock: TailTable, kinks: Floats) -> Floats:
@@ -231,31 +220,9 @@ def _thinned(shock: TailTable, kinks: Floats) -> Floats:
 
 def _two_sided_edges(factor: TailTable, kinks: Floats) -> Floats:
     """Quantiles; powers and strides down to the density's peak from both sides; and the same at each kink."""
-    strides = np.maximum(np.abs(kinks).min(axis=1, keepdims=True), _NEAREST_KINK) * _STRIDES[2:]
-    powers = np.maximum(_POWERS[_POWERS.searchsorted(strides[:, -1].min()) :], strides[:, -1:])
-    quantiles = np.tile(factor.rough_inverse(_TWO_SIDED_TAILS), (len(kinks), 1))
-    around = np.hstack([kinks[:, :1] - 1, kinks, kinks[:, -1:] + 1])
-    approaches = [
-        _approaches(factor, kinks, other, [0.0, 0.0], 1.0) for other in (around[:, :-2], around[:, 2:])
-    ]
-    return np.hstack([quantiles, -powers, -strides, 0 * kinks[:, :1], strides, powers, *approaches])
-
-
-def _approaches(
-    factor: TailTable, kinks: Floats, others: Floats, turns: list[float], humped: float
-) -> Floats:
-    """Edges that close in on each kink from the one beside it, if their gap holds much of the factor's mass.
-
-    The anchors pass over a small cluster of names. As a gap grows lighter its edges slide back to
-    the other kink, and so vanish without a jump.
-    """
-    if humped <= _LIGHT_GAP:
-        return kinks[:, :0]
-    loads = np.abs(factor.tail(others) - factor.tail(kinks)) * humped / _LIGHT_GAP
-    is_heavy = (loads > 1).any(axis=0)
-    kinks, others, loads = kinks[:, is_heavy, None], others[:, is_heavy, None], loads[:, is_heavy, None]
-    shares = np.maximum(np.maximum(loads / _APPROACH_LOADS, 1.0) ** _APPROACH_POWERS, _APPROACH_GAPS)
-    gaps = others - kinks
-    distances = np.maximum(np.abs(gaps) * shares, np.array(turns))
-    edges = np.where(distances < np.abs(gaps), kinks + np.copysign(distances, gaps), others)
-    return edges.reshape(len(kinks), -1)
+    strides = np.maximum(np.abs(kinks).min(axis=1, keepdims=True), _NEAREST_KINK) * STRIDES[2:]
+    powers = np.maximum(POWERS[POWERS.searchsorted(strides[:, -1].min()) :], strides[:, -1:])
+    quantiles = factor.rough_inverse(_TWO_SIDED_TAILS)[None].repeat(len(kinks), axis=0)
+    around = np.concatenate([kinks[:, :1] - 1, kinks, kinks[:, -1:] + 1], axis=1)
+    near = [approaches(factor, kinks, other, (0.0, 0.0), 1.0) for other in (around[:, :-2], around[:, 2:])]
+    return np.concatenate([quantiles, -powers, -strides, 0 * kinks[:, :1], strides, powers, *near], axis=1)

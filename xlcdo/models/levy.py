@@ -14,16 +14,15 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammainc, gammaincc, log_ndtr, ndtr
+from scipy.special import gammaincc, log_ndtr, ndtr
 
 from xlcdo.errors import InputError
 from xlcdo.models.model import Model, Search
 from xlcdo.models.regime import LatentVariable, Regime
 from xlcdo.numerics import laplace
 from xlcdo.numerics.arrays import Floats
-from xlcdo.numerics.tables import TailAndDensity, TailTable, normal_density, sampled
+from xlcdo.numerics.tables import TailAndDensity, TailTable, integrated, normal_density, sampled
 
-_SERIES_REACH, _SERIES_TERMS = 0.05, 7  # the incomplete gamma series is then exact to rounding
 _SHAPE = Search(math.log(0.06), math.log(50), (math.log(0.5), math.log(2)))
 
 
@@ -60,6 +59,10 @@ class _Rising(LevyModel):
     def _tail_and_density(self, time: float, start: float, distances: Floats) -> tuple[Floats, Floats]:
         """Of the process at `time`, at distances from `start`."""
 
+    def _on_knots(self, time: float, start: float, span: tuple[float, float]) -> TailAndDensity:
+        """The same for the knots of a table over a span of distances, where there may be a quicker way."""
+        return functools.partial(self._tail_and_density, time, start)
+
     def _left_flank(self, time: float) -> tuple[float, float]:
         """Where the table starts, and a distance from there within which there is no mass."""
         return 0.0, 0.0
@@ -89,9 +92,7 @@ def _law(model: _Rising, time: float) -> TailTable:
     start, empty = model._left_flank(time)
     farthest = model.mean * time - start + 8 * math.sqrt(time) + 30 / model._decay
     nearest = max(_resolution(model), empty)
-    function: TailAndDensity = functools.partial(model._tail_and_density, time, start)
-    if isinstance(model, CMY) and time < 1:
-        function = sampled(function, nearest, farthest)
+    function = model._on_knots(time, start, (nearest, farthest))
     bits, tolerance = (6, 2e-7) if time == 1 else (5, 3e-6)  # the whole process sets the thresholds
     return TailTable(function, nearest, farthest, start=start, cell_bits=bits, tolerance=tolerance)
 
@@ -126,16 +127,17 @@ class Gamma(_Rising):
         return math.sqrt(self.a)
 
     def _tail_and_density(self, time: float, start: float, distances: Floats) -> tuple[Floats, Floats]:
-        shape, x = self.a * time, distances * self._decay
-        scaled = np.exp(shape * np.log(x) - x - math.lgamma(shape))
-        # Most knots are near zero, where a short series is ten times quicker than SciPy's function.
-        is_near, series = x < _SERIES_REACH, np.ones(len(x))
-        for term in range(_SERIES_TERMS, 0, -1):
-            series = 1 + series * x * (1 / (shape + term))
-        tails = 1 - scaled * series / shape
-        is_middle = ~is_near & (x < 2)  # where SciPy's upper function is ten times slower than its lower
-        tails[is_middle], tails[x >= 2] = 1 - gammainc(shape, x[is_middle]), gammaincc(shape, x[x >= 2])
-        return tails, scaled / distances
+        return gammaincc(self.a * time, distances * self._decay), self._density(time, distances)
+
+    def _density(self, time: float, distances: Floats) -> Floats:
+        shape = self.a * time
+        scale = shape * math.log(self._decay) - math.lgamma(shape)
+        return np.exp((shape - 1) * np.log(distances) - self._decay * distances + scale)
+
+    def _on_knots(self, time: float, start: float, span: tuple[float, float]) -> TailAndDensity:
+        if time == 1:  # it is made once, and sets the thresholds
+            return super()._on_knots(time, start, span)
+        return integrated(functools.partial(self._density, time))
 
 
 @dataclass(frozen=True)
@@ -207,6 +209,10 @@ class CMY(_Rising):
     @property
     def _decay(self) -> float:
         return math.pow(self.c * math.gamma(2 - self.y), 1 / (2 - self.y))
+
+    def _on_knots(self, time: float, start: float, span: tuple[float, float]) -> TailAndDensity:
+        function = super()._on_knots(time, start, span)
+        return function if time == 1 else sampled(function, *span)
 
     def _exponent(self, logs: NDArray[Any]) -> NDArray[Any]:
         """Minus the log of the Laplace transform at time 1, from log(1 + s / M)."""

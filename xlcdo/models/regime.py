@@ -39,7 +39,8 @@ class LatentVariable:
 
     def stress_at(self, thresholds: Floats, shocks: Floats | float) -> Floats:
         """The stress at which a shock of that size just brings a default."""
-        return (thresholds - self.drift - self.scale * shocks) / self.loading
+        stresses = thresholds - (self.drift + self.scale * shocks)
+        return stresses if self.loading == 1 else stresses / self.loading
 
 
 Link = LatentVariable  # the name that users' own models import

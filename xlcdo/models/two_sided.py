@@ -18,7 +18,7 @@ from xlcdo.errors import InputError
 from xlcdo.models.levy import LevyModel
 from xlcdo.models.model import Search
 from xlcdo.numerics.arrays import Floats
-from xlcdo.numerics.tables import TailTable
+from xlcdo.numerics.tables import TailTable, integrated
 
 _MOST_SKEW = 0.9999  # of the most that a process can have, where its two sides become one
 _PEAK_MASS = 1e-7  # of the latent variable, so near its peak that a table need not tell where
@@ -66,18 +66,11 @@ def _resolution(model: _TwoSided) -> float:
 
 @functools.lru_cache(maxsize=96)
 def _law(model: _TwoSided, time: float) -> TailTable:
-    def tails_and_densities(distances: Floats) -> tuple[Floats, Floats]:
-        """Simpson's rule over the table's own cells, from the far end."""
-        ends, widths = model._densities(time, distances), np.diff(distances)
-        middles, masses = model._densities(time, distances[1:] - widths / 2), np.zeros(ends.shape)
-        masses[:, :-1] = (ends[:, :-1] + 4 * middles + ends[:, 1:]) * widths / 6
-        return masses[:, ::-1].cumsum(axis=1)[:, ::-1], ends
-
     far, near = (8 * math.sqrt(time) + 30 / decay for decay in model._decays)
     centre = abs(model.mean) * time
     finer = int(math.log2(1 + centre / math.sqrt(time)))  # so that no hump is lost between two knots
     return TailTable(
-        tails_and_densities,
+        integrated(functools.partial(model._densities, time)),
         max(_resolution(model), centre - near),
         centre + far,
         cell_bits=4 + (time == 1) + finer,

@@ -10,15 +10,28 @@ This is the adjoint of the recursion. Unlike taking a name out again by division
 probability. Effects are by (group, lane), for one name of the group.
 """
 
+import math
+
 import numpy as np
 
-from xlcdo.numerics.arrays import Floats, Integers
-from xlcdo.numerics.compiled import kernel
+from xlcdo.numerics.arrays import Floats
+from xlcdo.numerics.compiled import inlined, kernel
 from xlcdo.numerics.conditional import Block, Losses
-from xlcdo.numerics.recursion import BATCH, WIDEST, convolve, count_defaults, lattice_steps, lattice_units
-from xlcdo.numerics.vectors import LANES, across, filled, lane_sum, load, load_from, store, summed
+from xlcdo.numerics.recursion import (
+    BATCH,
+    Name,
+    Steps,
+    add_name,
+    count_defaults,
+    counting,
+    lattice_steps,
+    lattice_units,
+    name_of,
+    stepped,
+)
+from xlcdo.numerics.vectors import LANES, across, filled, if_positive, load, maximum, new_rows, store, summed
 
-MAX_STORED = 20_000_000  # values of V, which is 160 MB; a pool that needs more takes a coarser lattice
+CACHED_ROWS = 8000  # that stay near the processor. Beyond them, it is quicker to work some laws out twice.
 
 
 @kernel
@@ -28,7 +41,8 @@ def effects_by_count(block: Block, other: Block, losses: Losses, strike: float, 
     law = count_defaults(block, losses.counts - 1, np.full(LANES, strike))
     rows = int(min(strike / size, losses.counts.sum())) + 1
     # For each group, the law of the count before it. A row of zeros comes first, and one after the payoffs.
-    laws, payoffs = np.empty((groups + 1, rows + 1, LANES)), np.zeros((rows + 1, LANES))
+    laws, payoffs = new_rows((groups + 1) * (rows + 1)), new_rows(rows + 1)
+    store(payoffs, rows, filled(0.0))
     for row in across(0, min(rows + 1, len(law) - BATCH + 1), 1):
         store(laws, row, load(law, BATCH - 1 + row))
     for row in across(len(law) - BATCH + 1, rows + 1, 1):
@@ -60,39 +74,52 @@ def effects_on_lattice(
     effects: Floats,
 ) -> None:
     """For the lanes that are near, in any pool. A changed name takes its chances and sizes from `other`."""
-    groups, lattice = range(len(losses.counts)), losses.lattice
-    usual = max(lattice.fine_unit, 2 * strike * len(losses.counts) / MAX_STORED)
-    units, is_exact = lattice_units(block, losses, usual), lattice.is_exact and usual == lattice.unit
-    own, _ = lattice_steps(block, losses, units, groups, is_exact)
-    new, _ = lattice_steps(other, changed, units, groups, is_exact)
-    for lane, unit in enumerate(units):
-        if is_near[lane]:
-            _sweep(own, new, losses.counts, lane, strike, unit, effects)
+    groups, lattice = len(losses.counts), losses.lattice
+    units = lattice_units(block, losses, lattice.fine_unit)
+    terms = units, range(groups), lattice.is_exact and lattice.fine_unit == lattice.unit, is_near * strike
+    own, new = lattice_steps(block, losses, *terms), lattice_steps(other, changed, *terms)
+    top, zeros = own.top, max(own.longest.max(), new.longest.max())
+    width = zeros + top + 1
+    # The law before each run of groups, then before each group of one run, then the payoff, amid zeros.
+    run = groups if groups * width < CACHED_ROWS else math.ceil(math.sqrt(groups))
+    runs = -(-groups // run)
+    points, payoff = new_rows((runs + run) * width + zeros), (runs + run - 1) * width + zeros
+    for start in range(0, len(points), width):
+        points[start : start + (zeros if start else width)] = 0.0
+    points[zeros] = 1.0
+    for group in range(groups):
+        for _ in range(losses.counts[group] - 1):
+            add_name(points, zeros, zeros, top, own, group)
+    for group in range((runs - 1) * run):
+        law = (group // run + 1) * width + zeros
+        add_name(points, law if group % run else law - width, law, top, own, group)
+    for point in across(0, top + 1, 1):
+        store(points, payoff + point, maximum(strike - 1.0 * point * load(units, 0), filled(0.0)))
+    for first in range((runs - 1) * run, -1, -run):
+        laws = (runs - 1 + np.arange(min(run, groups - first))) * width + zeros
+        laws[0] = first // run * width + zeros
+        for place in range(1, len(laws)):
+            add_name(points, laws[place - 1], laws[place], top, own, first + place - 1)
+        for group in range(first + len(laws) - 1, first - 1, -1):
+            one, moved, rows = name_of(own, group), name_of(new, group), (laws[group - first], payoff, top)
+            if one[-1] == moved[-1] == 2:
+                effect = _step_back(points, rows, counting(one, 2), own, counting(moved, 2), new)
+            elif one[-1] == moved[-1] == 4:
+                effect = _step_back(points, rows, counting(one, 4), own, counting(moved, 4), new)
+            else:
+                effect = _step_back(points, rows, one, own, moved, new)
+            store(effects, group, if_positive(load(is_near, 0), effect, load(effects, group)))
 
 
-@kernel
-def _sweep(
-    own: Floats, new: Floats, counts: Integers, lane: int, strike: float, unit: float, effects: Floats
-) -> None:
-    groups, top, widest = len(counts), int(strike / unit), 0
-    for group in range(groups):
-        widest = max(widest, min(int(max(own[group, WIDEST, lane], new[group, WIDEST, lane])), top + 1))
-    # Each group's payoffs, the law, and the law with one name changed, with zeros between them.
-    width = top + 1 + widest + LANES
-    points, law, trial = np.zeros((groups + 2) * width), groups * width + widest, (groups + 1) * width
-    for point in range(top + 1):
-        points[(groups - 1) * width + point] = strike - point * unit
-    for group in range(groups - 1, 0, -1):
-        convolve(points, group * width, (group - 1) * width, top, own, group, lane, -1)
-    points[law] = 1.0
-    for group in range(groups):
-        for _ in range(counts[group] - 1):
-            convolve(points, law, law, top, own, group, lane, 1)
-    for group in range(groups):
-        convolve(points, law, trial, top, new, group, lane, 1)
-        convolve(points, law, law, top, own, group, lane, 1)
-        effect = filled(0.0)
-        for place in across(0, top + 1, LANES):
-            fall = load_from(points, law + place) - load_from(points, trial + place)
-            effect = effect + summed(fall * load_from(points, group * width + place))
-        effects[group, lane] = lane_sum(effect)
+@inlined
+def _step_back(
+    points: Floats, rows: tuple[int, int, int], name: Name, own: Steps, changed: Name, new: Steps
+) -> Floats:
+    """Take the payoff to before one name, and give the effect of changing it."""
+    (law, payoff, top), effect = rows, filled(0.0)
+    for point in across(0, top + 1, 1):
+        before = stepped(points, payoff + point, 1, name, own)
+        fall = before - stepped(points, payoff + point, 1, changed, new)
+        effect = effect + summed(load(points, law + point) * fall)
+        store(points, payoff + point, before)
+    return effect

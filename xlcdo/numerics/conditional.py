@@ -24,12 +24,19 @@ from xlcdo.numerics.vectors import (
     LANES,
     across,
     filled,
-    folded,
     highest,
+    if_positive,
+    lane_max,
+    lane_min,
     load,
     load_from,
+    locate,
+    log,
     maximum,
+    minimum,
+    new_rows,
     read_tail,
+    sqrt,
     store,
     summed,
 )
@@ -40,8 +47,9 @@ IGNORED = 1e-10
 _PASSED = -math.log(10 * IGNORED)  # the same for all the nodes after a block together
 # The rows of a block's summary: of the loss, its mean and variance, the sum of the names' mean squares and
 # the largest of one name; the mean of what is recovered; and the mean of the loss counted in `multiples`.
-MEAN, VARIANCE, SQUARES, LARGEST, RECOVERED, COUNT = range(6)
-LOWEST, HIGHEST = range(2)  # the rows of a block's reach
+# Then the least and the most that the loss may be, and minus the log of the chance that is ignored there.
+MEAN, VARIANCE, SQUARES, LARGEST, RECOVERED, COUNT, LOWEST, HIGHEST, RARITY = range(9)
+_ROUNDING = 1e-15  # of the mean squares: a variance below it is none
 _BEYOND = 1e3  # stands for the mean loss at nodes that are past every strike
 
 
@@ -77,18 +85,19 @@ class Losses(NamedTuple):
 class Block(NamedTuple):
     chances: Floats  # (row, lane)
     sizes: Floats  # (row, lane)
-    places: Floats  # (row, lane): room for reading the tables
-    summary: Floats  # (6, lane)
+    places: Floats  # room for reading the tables
+    summary: Floats  # (9, lane)
     finished: Integers  # the last column in which the loss was found to have passed the highest strike
 
 
 @kernel
 def new_block(defaults: Defaults, losses: Losses) -> Block:
-    sizes = np.empty((losses.sizes.size, LANES))
+    rows, sizes = len(defaults.thresholds), losses.sizes.ravel()
+    room = new_rows(3 * rows + RARITY + 1 + len(sizes))
     for row in across(0, len(sizes), 1):
-        store(sizes, row, filled(losses.sizes.ravel()[row]))
-    chances, places = np.empty((len(defaults.thresholds), LANES)), np.empty((len(defaults.thresholds), LANES))
-    return Block(chances, sizes, places, np.empty((6, LANES)), np.full(1, -1, np.int64))
+        store(room, len(room) - len(sizes) + row, filled(sizes[row]))
+    summary = room[3 * rows : -len(sizes)]
+    return Block(room[:rows], room[-len(sizes) :], room[rows : 3 * rows], summary, np.full(1, -1, np.int64))
 
 
 @in_place
@@ -96,11 +105,12 @@ def fill(block: Block, defaults: Defaults, losses: Losses, nodes: Nodes, first: 
     """Take the nodes from `first` on. False once a loss that rises with stress is past `strike`."""
     summary, column = block.summary, nodes.columns[first]
     if block.finished[0] == column:
-        store(summary, MEAN, filled(_BEYOND))
-        store(summary, VARIANCE, filled(0.0))
+        for row in range(len(summary)):
+            store(summary, row, filled(_BEYOND * (row in (MEAN, LOWEST))))
         return False
     _pass_levels(block, defaults, load_from(nodes.points, first), first, column)
     _summarise(block, losses)
+    _set_range(summary, load_from(nodes.weights, first))
     is_above = summary[MEAN, -1] > strike and not (losses.is_recovery or defaults.given.size)
     if is_above and rarity(summary, LANES - 1, strike, _PASSED) >= _PASSED:
         block.finished[0] = column
@@ -110,20 +120,20 @@ def fill(block: Block, defaults: Defaults, losses: Losses, nodes: Nodes, first: 
 @inlined
 def _pass_levels(block: Block, defaults: Defaults, stresses: Floats, first: int, column: int) -> None:
     (thresholds, probabilities, shares, latents, cubics, given), chances = defaults, block.chances
-    for row in across(0, len(chances), 1):
+    for row in across(0, len(chances) * (len(latents) == 0), 1):
         if given.size:
             store(chances, row, load_from(given, row * given.shape[1] + first))
         else:
-            store(chances, row, filled(shares[len(latents), row] * probabilities[row, column]))
+            store(chances, row, filled(shares[-1, row] * probabilities[row, column]))
     for latent in range(len(latents)):
         terms = latents[latent]
         layout = terms[3], terms[4], terms[5], terms[6], int(terms[7]), int(terms[8])
         sharpness, shifts = terms[0], terms[1] * stresses + terms[2]
         for row in across(0, len(chances), 1):
-            store(block.places, row, folded(layout, sharpness * thresholds[row, column] - shifts))
+            locate(layout, sharpness * filled(thresholds[row, column]) - shifts, block.places, row)
         for row in across(0, len(chances), 1):
-            tails = read_tail(cubics, layout, block.places, row)
-            store(chances, row, load(chances, row) + shares[latent, row] * tails)
+            before = load(chances, row) if latent else filled(shares[-1, row] * probabilities[row, column])
+            store(chances, row, before + shares[latent, row] * read_tail(cubics, layout, block.places, row))
 
 
 @inlined
@@ -139,6 +149,8 @@ def _summarise(block: Block, losses: Losses) -> None:
         store(chances, row, load(chances, row) - load(chances, groups + row))
     if outcomes == 1:  # as a constant, it lets the compiler drop the inner loop
         _sum_moments(block, losses, 1)
+    elif outcomes == 3:
+        _sum_moments(block, losses, 3)
     else:
         _sum_moments(block, losses, outcomes)
 
@@ -164,33 +176,49 @@ def _sum_moments(block: Block, losses: Losses, outcomes: int) -> None:
         store(block.summary, row, values)
 
 
-@in_place
-def set_reach(summary: Floats, rarities: Floats, strikes: Floats, chosen: Integers, reach: Floats) -> float:
-    """By lane, the lowest and the highest chosen strike that the loss may cross; and the highest of them all.
-
-    The strikes ascend. A crossing is ignored once it is as rare as the lane's entry in `rarities`.
-    """
-    highest = 0.0
-    for lane in range(LANES):
-        mean, enough, count = summary[MEAN, lane], rarities[lane], len(chosen) * (rarities[lane] > 0)
-        first = low = 0
-        for end in range(2):  # the first strike that is not far below the loss, and then the first far above
-            first, high = low, count
-            while low < high:
-                middle = (low + high) // 2
-                strike = strikes[chosen[middle]]
-                is_far = (strike >= mean) == end and rarity(summary, lane, strike, enough) >= enough
-                low, high = (middle + 1, high) if is_far != end else (low, middle)
-        reach[LOWEST, lane] = strikes[chosen[first]] if first < low else 1.0
-        reach[HIGHEST, lane] = strikes[chosen[low - 1]] if first < low else 0.0
-        highest = max(highest, reach[HIGHEST, lane])
-    return highest
+@inlined
+def _set_range(summary: Floats, weights: Floats) -> None:
+    """Solves the bounds of `rarity` by Newton's method. Every step errs to the safe side."""
+    mean, variance, largest = load(summary, MEAN), load(summary, VARIANCE), load(summary, LARGEST) + 1e-100
+    squares, enough = load(summary, SQUARES), maximum(log(weights * (1 / IGNORED) + 1e-300), filled(0.0))
+    is_open = enough * maximum(variance - _ROUNDING * squares - 1e-30, filled(0.0))
+    unit, least = maximum(variance, filled(1e-30)) / largest, maximum(enough, filled(1e-3))
+    bound = least * largest / unit + 1e-9
+    u = bound * (1 / 3) + sqrt(bound * (bound * (1 / 9) + 2.0))
+    for _ in range(2):
+        u = (bound + u) / log(1.0 + u) - 1.0
+    bound = minimum(least * squares / (mean * mean + 1e-200) + 1e-9, filled(1.0))
+    root = sqrt(bound)
+    share = maximum(1.0 - root * math.sqrt(2), (1.0 - root) * (1.0 - root)) + 1e-300
+    low = maximum(mean - u * unit, mean * (share - 1.0 + bound) / log(share))
+    store(summary, LOWEST, if_positive(is_open, maximum(low, filled(1e-100)), filled(_BEYOND)))
+    store(summary, HIGHEST, if_positive(is_open, mean + u * unit, filled(0.0)))
+    store(summary, RARITY, enough)
 
 
 @inlined
-def out_of_reach(reach: Floats, strike: Floats) -> Floats:
-    """By lane, zero or a huge number. So each strike has the same digits whichever others are chosen."""
-    return 1e100 * maximum(maximum(strike - load(reach, HIGHEST), load(reach, LOWEST) - strike), filled(0.0))
+def within_range(summary: Floats, strikes: Floats, chosen: Integers, tops: Floats) -> tuple[int, int]:
+    """The part of the chosen strikes, which ascend, outside which no lane may cross one.
+
+    `tops` is set to the highest that each lane may cross, or zero.
+    """
+    low, high, first, stop = lane_min(load(summary, LOWEST)), lane_max(load(summary, HIGHEST)), 0, len(chosen)
+    while first < stop and strikes[chosen[first]] < low:
+        first += 1
+    while first < stop and strikes[chosen[stop - 1]] > high:
+        stop -= 1
+    top = filled(0.0)
+    for place in across(first, stop, 1):
+        strike = filled(strikes[chosen[place]])
+        top = maximum(top, highest(if_positive(outside(summary, strike), filled(0.0), strike)))
+    store(tops, 0, top)
+    return first, stop if lane_max(top) > 0 else first
+
+
+@inlined
+def outside(summary: Floats, strike: Floats) -> Floats:
+    """Positive where the loss cannot cross it. So a strike has the same digits whichever others are chosen."""
+    return maximum(strike - load(summary, HIGHEST), load(summary, LOWEST) - strike)
 
 
 @inlined

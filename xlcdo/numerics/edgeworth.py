@@ -21,8 +21,8 @@ from scipy.special import erfcx
 
 from xlcdo.numerics.arrays import Floats, Integers
 from xlcdo.numerics.compiled import in_place, inlined, kernel
-from xlcdo.numerics.conditional import COUNT, LARGEST, MEAN, SQUARES, VARIANCE, Block, Losses, out_of_reach
-from xlcdo.numerics.vectors import LANES, across, filled, load, maximum, store, summed
+from xlcdo.numerics.conditional import COUNT, LARGEST, MEAN, SQUARES, VARIANCE, Block, Losses, outside
+from xlcdo.numerics.vectors import LANES, across, filled, if_positive, load, maximum, minimum, store, summed
 
 _Six: TypeAlias = tuple[Floats, Floats, Floats, Floats, Floats, Floats]
 # What `add_errors` sums: the chances of passing the strike and of staying below; the density there; the last
@@ -90,9 +90,9 @@ def _two_point_cumulants(block: Block, losses: Losses) -> _Six:
 
 
 @inlined
-def _cumulants(block: Block, losses: Losses) -> _Six:
+def _cumulants(block: Block, losses: Losses, outcomes: int) -> _Six:
     """The nth cumulant over (n - 1)!, for n from 3 to 6; and the count's variance and covariance."""
-    outcomes, groups = losses.sizes.shape
+    groups = len(losses.counts)
     k3 = k4 = k5 = k6 = spread = covariance = filled(0.0)
     for group in across(0, groups, 1):
         a1, a2, a3, a4, a5, a6 = _moments(block, outcomes, groups, group)
@@ -120,7 +120,11 @@ def _cumulants(block: Block, losses: Losses) -> _Six:
 
 @in_place
 def set_terms(series: Series, block: Block, losses: Losses) -> None:
-    sums = _two_point_cumulants(block, losses) if len(losses.sizes) == 1 else _cumulants(block, losses)
+    outcomes = len(losses.sizes)
+    if outcomes == 1:
+        sums = _two_point_cumulants(block, losses)
+    else:  # as a constant, the usual number lets the compiler unroll the inner loops
+        sums = _cumulants(block, losses, 3) if outcomes == 3 else _cumulants(block, losses, outcomes)
     (k3, k4, k5, k6, spread, covariance), terms = sums, series.terms
     for lane in range(LANES):
         terms[_SCALE, lane] = 1 / math.sqrt(max(block.summary[VARIANCE, lane], 1e-30))
@@ -145,17 +149,15 @@ def _hermite(z: float, values: Floats) -> None:
 
 
 @in_place
-def shortfalls(
-    block: Block, series: Series, strikes: Floats, chosen: Integers, reach: Floats, found: Floats
-) -> None:
-    """Add to found[strike, lane], the sure shortfall, what doubt adds to it, within each lane's `reach`."""
+def shortfalls(block: Block, series: Series, strikes: Floats, chosen: Integers, found: Floats) -> None:
+    """Add to found[strike, lane], the sure shortfall, what doubt adds to it, within each lane's range."""
     terms, mean, zero = series.terms, load(block.summary, MEAN), filled(0.0)
     scale = load(terms, _SCALE)
     deviation = 1.0 / scale
     for place in across(0, len(chosen), 1):
         strike = filled(strikes[chosen[place]])
-        z = (strike - mean) * scale + out_of_reach(reach, strike)
-        z = _FAR - maximum(_FAR - maximum(z, filled(-_FAR)), zero)
+        z = minimum(maximum((strike - mean) * scale, filled(-_FAR)), filled(_FAR))
+        z = if_positive(outside(block.summary, strike), filled(_FAR), z)
         size = maximum(z, zero - z)
         small, t, density, ratio = z * z * (-1 / 128), 4.0 / (4.0 + size), zero, zero
         for power in range(len(_MILLS)):

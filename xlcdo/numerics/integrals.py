@@ -13,14 +13,13 @@ import numpy as np
 
 from xlcdo.numerics import adjoint, edgeworth, recursion
 from xlcdo.numerics.arrays import Flags, Floats, Integers
-from xlcdo.numerics.compiled import in_place, kernel
+from xlcdo.numerics.compiled import in_place, inlined, kernel
 from xlcdo.numerics.conditional import (
     COUNT,
-    HIGHEST,
-    IGNORED,
     LARGEST,
     LOWEST,
     MEAN,
+    RARITY,
     RECOVERED,
     VARIANCE,
     Block,
@@ -28,11 +27,24 @@ from xlcdo.numerics.conditional import (
     Losses,
     fill,
     new_block,
+    outside,
     rarity,
-    set_reach,
+    within_range,
 )
 from xlcdo.numerics.quadrature import Nodes
-from xlcdo.numerics.vectors import LANES, across, filled, lane_sum, load, load_from, maximum, store
+from xlcdo.numerics.vectors import (
+    LANES,
+    across,
+    filled,
+    if_positive,
+    lane_sum,
+    load,
+    load_from,
+    maximum,
+    minimum,
+    new_rows,
+    store,
+)
 
 # The estimates of `integrate`: the errors of the series and of the nodes' spacing, and the chances of passing
 # the strike and of staying below it.
@@ -59,10 +71,11 @@ def integrate(
     block, series, (count, columns) = new_block(defaults, losses), edgeworth.new_series(), is_expanded.shape
     sums = np.zeros((count, columns * (LANES if is_apart else 1)))
     estimates, errors = np.zeros((count, columns * is_estimated, 4)), np.zeros((count, _STEEPNESS + 1))
-    found, totals, lanes = np.empty((count, LANES)), np.zeros((count, LANES)), np.zeros((4, LANES))
-    (rarities, reach, before), lists = (lanes[0], lanes[2:], lanes[1]), np.empty((3, count), np.int64)
+    room, lists = new_rows(2 * count + 2), np.empty((3, count), np.int64)
+    room[:] = 0.0
+    found, totals, tops, before = room[:count], room[count:-2], room[-2], room[-1]
     wanted = expanded = recursed = lists[0, :0]
-    summary, recovered, end = block.summary, 0.0, len(nodes.weights)
+    summary, recovered, end = block.summary, filled(0.0), len(nodes.weights)
     for first in range(0, end, LANES):
         column = nodes.columns[first]
         if first == 0 or nodes.columns[first - 1] != column:
@@ -75,31 +88,34 @@ def integrate(
             wanted, expanded, recursed = lists[0, :a], lists[1, :b], lists[2, :c]
         if len(wanted) == 0:
             continue
-        is_live = fill(block, defaults, losses, nodes, first, strikes[wanted[-1]])
+        fill(block, defaults, losses, nodes, first, strikes[wanted[-1]])
         mean, weights = load(summary, MEAN), load_from(nodes.weights, first)
         for place in across(0, len(wanted), 1):
             store(found, wanted[place], maximum(strikes[wanted[place]] - mean, filled(0.0)))
-        for lane in range(LANES):
-            rarities[lane] = math.log(nodes.weights[first + lane] / IGNORED + 1e-300) if is_live else 0.0
-            recovered = max(recovered, summary[RECOVERED, lane] * (rarities[lane] > 0))
-        if set_reach(summary, rarities, strikes, recursed, reach) > 0:
-            recursion.shortfalls(block, losses, strikes, recursed, reach, found)
-        highest = set_reach(summary, rarities, strikes, expanded, reach)
-        if highest > 0:
-            within = len(expanded)
-            while strikes[expanded[within - 1]] > highest:
-                within -= 1
+        recovered = maximum(recovered, _recovered(summary))
+        low, high = within_range(summary, strikes, recursed, tops)
+        if low < high:
+            recursion.shortfalls(block, losses, strikes, recursed[low:high], tops, found)
+        low, high = within_range(summary, strikes, expanded, tops)
+        if low < high:
             edgeworth.set_terms(series, block, losses)
-            edgeworth.shortfalls(block, series, strikes, expanded[:within], reach, found)
+            edgeworth.shortfalls(block, series, strikes, expanded[low:high], found)
         if is_estimated:
-            _estimate(block, series, losses, nodes, first, strikes, rarities, reach, before, errors)
+            _estimate(block, series, losses, nodes, first, strikes, tops, before, errors)
         for place in across(0, len(wanted), 1):
             capped = strikes[wanted[place]] - load(found, wanted[place])
             payoff = mean - capped if losses.is_recovery else capped
             store(totals, wanted[place], load(totals, wanted[place]) + weights * payoff)
         if first + LANES == end or nodes.columns[first + LANES] != column:
             _close(losses, wanted, column, totals, errors, sums, estimates, is_apart)
-    return sums, estimates, recovered
+    store(tops, 0, recovered)
+    return sums, estimates, tops.max()
+
+
+@inlined
+def _recovered(summary: Floats) -> Floats:
+    """At the nodes that matter."""
+    return if_positive(load(summary, RARITY), load(summary, RECOVERED), filled(0.0))
 
 
 @in_place
@@ -137,18 +153,17 @@ def _estimate(
     nodes: Nodes,
     first: int,
     strikes: Floats,
-    rarities: Floats,
-    reach: Floats,
+    tops: Floats,
     before: Floats,
     errors: Floats,
 ) -> None:
-    """Add a block's errors. `reach` is the series', and `before` holds what the node before leaves."""
+    """Add a block's errors. `tops` are the series', and `before` holds what the node before leaves."""
     summary = block.summary
     for lane in range(LANES):
         node, mean, variance = first + lane, summary[MEAN, lane], summary[VARIANCE, lane]
         weight, density = nodes.weights[node], summary[COUNT, lane] / (mean + 1e-100)  # of the count
         # Scales a change from the node before to this node's own share of the axis.
-        follows = rarities[lane] > 0 and node > 0 and nodes.columns[node - 1] == nodes.columns[node]
+        follows = summary[RARITY, lane] > 0 and node > 0 and nodes.columns[node - 1] == nodes.columns[node]
         stride = abs(nodes.points[node] - nodes.points[node - 1])
         scale = nodes.spacings[node] / stride if follows and stride > 0 else 0.0
         rise, drift = ((mean - before[0]) * scale) ** 2, (density - before[1]) * scale
@@ -162,8 +177,8 @@ def _estimate(
                 kink = rise / (2 * math.pi**2 * math.sqrt(2 * math.pi * width))
                 sums[_STEEPNESS] += weight * kink * math.exp(-exponent)
             sums[edgeworth.PASSING if mean >= strike else edgeworth.STAYING] += weight
-            if reach[LOWEST, lane] <= strike <= reach[HIGHEST, lane]:
-                rare = rarity(summary, lane, strike, rarities[lane])
+            if summary[LOWEST, lane] <= strike <= tops[lane]:
+                rare = rarity(summary, lane, strike, summary[RARITY, lane])
                 edgeworth.add_errors(summary, series, lane, strike, rare, strike * drift, weight, sums)
 
 
@@ -184,30 +199,22 @@ def changes(
         new_block(moved, changed),
         losses.sizes.shape,
     )
-    totals, effects, means = (
-        np.zeros((len(is_wanted), groups)),
-        np.empty((groups, LANES)),
-        np.empty((groups, LANES)),
-    )
-    is_near, is_below, recovered = np.empty(LANES), np.empty(LANES), 0.0
+    totals, room, summary = np.zeros((len(is_wanted), groups)), new_rows(2 * groups + 1), block.summary
+    effects, means, is_near = room[:groups], room[groups:-1], room[-1]
+    zero, one, recovered = filled(0.0), filled(1.0), filled(0.0)
     margin = losses.notionals.max() if losses.is_marked_down else max(losses.sizes.max(), changed.sizes.max())
     is_counted = losses.lattice.leading == groups and outcomes == 1 and not losses.is_marked_down
-    is_counted &= strike * groups * LANES < adjoint.MAX_STORED * losses.sizes[0, 0]
+    is_counted &= strike * groups < adjoint.CACHED_ROWS * losses.sizes[0, 0]
     for first in range(0, len(nodes.points), LANES):
         column = nodes.columns[first]
         if not (is_wanted[column] and fill(block, defaults, losses, nodes, first, strike + margin)):
             continue
         fill(other, moved, changed, nodes, first, math.inf)
-        for lane in range(LANES):
-            gap, enough = (
-                strike - block.summary[MEAN, lane],
-                math.log(nodes.weights[first + lane] / IGNORED + 1e-300),
-            )
-            recovered = max(recovered, block.summary[RECOVERED, lane] * (enough > 0))
-            rare = rarity(block.summary, lane, strike - math.copysign(margin, gap), enough) * (
-                abs(gap) > margin
-            )
-            is_near[lane], is_below[lane] = rare < enough and strike < losses.most, gap > 0
+        gap, recovered = strike - load(summary, MEAN), maximum(recovered, _recovered(summary))
+        nearest = strike - minimum(maximum(gap, filled(-margin)), filled(margin))  # as one name can bring it
+        is_open = if_positive(maximum(gap, zero - gap) - margin, zero - outside(summary, nearest), one)
+        is_open = if_positive(load(summary, RARITY) * (1.0 * (strike < losses.most)), is_open, zero)
+        store(is_near, 0, if_positive(is_open, one, zero))
         for group in across(0, groups, 1):
             change = filled(0.0)
             for row in range(len(changed.sizes)):
@@ -219,7 +226,7 @@ def changes(
                     block.sizes, row * groups + group
                 )
             store(means, group, change)
-            store(effects, group, change * load(is_below, 0))
+            store(effects, group, if_positive(gap, change, zero))
         if is_expanded[column] and lane_sum(load(is_near, 0)) > 0:
             edgeworth.effects(block, other, losses, changed, strike, is_near, effects)
             # The expansion takes a name out by a series in its loss over the pool's deviation.
@@ -234,4 +241,5 @@ def changes(
         for group in across(0, groups, 1):
             effect = load(means, group) - load(effects, group) if losses.is_recovery else load(effects, group)
             totals[column, group] += lane_sum(weights * effect)
-    return totals, recovered
+    store(is_near, 0, recovered)
+    return totals, is_near.max()

@@ -166,12 +166,24 @@ def panels(
     owners, table = _panels(np.sort(edges, axis=1), kinks, low, high, cut, turn)
     if are_cusps:
         table[2] = np.inf
-    masses = np.maximum(law.tail(table[0]) - law.tail(table[1]), 0.0)
-    nodes, rules, shares = _panel_nodes(owners, table, masses, order, halvings, _RULES)
-    weights = nodes.weights * np.maximum(law.density(nodes.points), 1e-200) + 1e-300 * (nodes.weights > 0)
-    weights *= (shares / np.bincount(rules, weights))[rules]
-    # Gauss's rule needs pi / 2 times the nodes that equal steps do for the same wave.
-    return Nodes(nodes.columns, nodes.points, weights, nodes.spacings * (math.pi / 2))
+    nodes, rules, shares = _panel_nodes(owners, table, law.tail(table[:2]), order, halvings, _RULES)
+    _weigh(nodes, law.density(nodes.points), rules, shares)
+    return nodes
+
+
+@kernel
+def _weigh(nodes: Nodes, densities: Floats, rules: Integers, shares: Floats) -> None:
+    """By length and density, scaled so that each rule has its probability."""
+    totals, weights = np.zeros(len(shares)), nodes.weights
+    for node, rule in enumerate(rules):
+        length = nodes.spacings[node]
+        weights[node] = length * max(densities[node], 1e-200) + 1e-300 * (length > 0)
+        totals[rule] += weights[node]
+        # Gauss's rule needs pi / 2 times the nodes that equal steps do for the same wave.
+        nodes.spacings[node] = length * (math.pi / 2)
+    scales = shares / totals
+    for node, rule in enumerate(rules):
+        weights[node] *= scales[rule]
 
 
 @kernel
@@ -202,42 +214,41 @@ def _panels(
 
 @kernel
 def _panel_nodes(
-    owners: Integers, table: Floats, masses: Floats, order: int, halvings: int, legendre: Floats
+    owners: Integers, table: Floats, tails: Floats, order: int, halvings: int, legendre: Floats
 ) -> tuple[Nodes, Integers, Floats]:
-    """Nodes weighted by length alone; the rule that each belongs to; and each rule's probability."""
+    """Nodes with no weights yet; the rule that each belongs to; and each rule's probability."""
     most, count, rule = len(owners) * (3 * order << halvings) + (owners[-1] + 1) * LANES, 0, 0
     columns, rules = np.empty(most, np.int64), np.empty(most, np.int64)
     points, spacings, shares = np.empty(most), np.empty(most), np.empty(2 * len(owners))
     for panel, column in enumerate(owners):
         left, right, ahead, part = table[0, panel], table[1, panel], table[2, panel], table[3, panel]
+        mass = max(tails[0, panel] - tails[1, panel], 0.0)
         if part == 0:
-            shares[rule], spacing = masses[panel], 1.0
+            shares[rule], spacing = mass, 1.0
             while spacing or count % LANES:
                 columns[count], rules[count], points[count] = column, rule, left + 1 + abs(left)
                 spacings[count], spacing, count = spacing, 0.0, count + 1
             rule += 1
             continue
         # Grade 2 has `order` nodes, each grade below has one fewer, and each further grade halves the panel.
-        grade = math.log2(max(part / _NARROW, masses[panel] / _LIGHT)) + _HANDOVER
+        grade = math.log2(max(part / _NARROW, mass / _LIGHT)) + _HANDOVER
         grade = max(min(grade, 1.5) + halvings, -0.5)
         lower, later = math.floor(grade), min((grade - math.floor(grade)) / _HANDOVER, 1.0)
         ratio = math.sqrt((ahead - right) / (ahead - left)) if ahead < math.inf else 1.0
         for level, share in ((max(lower, 0), 1 - later), (lower + 1, later)):
             if share > 0:
                 size, pieces = max(order - max(2 - level, 0), 1), 1 << max(level - 2, 0)
-                for node in range(size * pieces):
-                    piece, own = divmod(node, size)
-                    place = (piece + legendre[size, 0, own]) / pieces
-                    root = 1 - (1 - ratio) * place
-                    columns[count], rules[count] = column, rule
-                    points[count] = left + (right - left) * place * (1 + root) / (1 + ratio)
-                    spacings[count] = (
-                        (right - left) * legendre[size, 1, own] * 2 * root / (1 + ratio) / pieces
-                    )
-                    count += 1
-                shares[rule], rule = share * masses[panel], rule + 1
+                length, step = (right - left) / (1 + ratio), 1 / pieces
+                for piece in range(pieces):
+                    for own in range(size):
+                        place = (piece + legendre[size, 0, own]) * step
+                        root = 1 - (1 - ratio) * place
+                        columns[count], rules[count] = column, rule
+                        points[count] = left + length * place * (1 + root)
+                        spacings[count], count = length * legendre[size, 1, own] * 2 * root * step, count + 1
+                shares[rule], rule = share * mass, rule + 1
     return (
-        Nodes(columns[:count], points[:count], spacings[:count], spacings[:count]),
+        Nodes(columns[:count], points[:count], np.empty(count), spacings[:count]),
         rules[:count],
         shares[:rule],
     )

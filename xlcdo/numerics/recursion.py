@@ -7,100 +7,107 @@ Adding a name that loses s_j lattice units with probability p_j gives
 (Andersen, Sidenius and Basu, "All Your Hedges in One Basket"). A loss that lies between two points of the
 lattice is shared between them so as to keep its mean.
 
-The leading groups all lose one amount, so only their defaults are counted, by (count, lane) for a whole block
-of nodes. The other names are added for one node at a time, with the points of the lattice in the lanes. If
-only a few names are off the leading ones' lattice, each sum of their losses is taken in turn instead.
+The leading groups all lose one amount, so only their defaults are counted. The other names are added on the
+lattice. If only a few names are off the leading ones' lattice, each sum of their losses is taken in turn
+instead. A law has a row for each count or point, and a lane for each node of a block.
 """
 
 import math
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from xlcdo.numerics.arrays import Floats, Integers
-from xlcdo.numerics.compiled import AVAILABLE, in_place, inlined, kernel
-from xlcdo.numerics.conditional import COUNT, HIGHEST, LOWEST, MEAN, Block, Losses, out_of_reach
+from xlcdo.numerics.compiled import in_place, inlined, kernel
+from xlcdo.numerics.conditional import COUNT, LOWEST, MEAN, Block, Losses, outside
 from xlcdo.numerics.vectors import (
     LANES,
     across,
     filled,
     floor,
+    if_positive,
+    lane_max,
+    lane_min,
     load,
-    load_from,
     maximum,
+    minimum,
+    new_rows,
     store,
-    store_from,
     summed,
 )
 
 BATCH = 4  # names whose defaults are counted in one pass; as many rows of zeros come before the count of none
 _ON_LATTICE = 1e-9  # of a unit
-# A group's steps on the lattice: its chance of survival, its most units, and then the chance and units of
-# each.
-_STAY, WIDEST, _FIRST = range(3)
+# A name's first five steps: their chances, their lengths, its first entry in `Steps`, and how many it has.
+Name: TypeAlias = tuple[Floats, Floats, Floats, Floats, Floats, int, int, int, int, int, int]
+
+
+class Steps(NamedTuple):
+    """The ways in which one name of each group moves the loss on the lattice. The first is to stay."""
+
+    firsts: Integers  # each group's first entry
+    lengths: Integers
+    chances: Floats  # (entry, lane)
+    longest: Integers  # by group
+    top: int  # the last point that is needed; a step beyond it is left out
+    blurs: Floats  # by lane, the variance that sharing adds, in units
 
 
 @kernel
 def shortfalls(
-    block: Block, losses: Losses, strikes: Floats, chosen: Integers, reach: Floats, found: Floats
+    block: Block, losses: Losses, strikes: Floats, chosen: Integers, tops: Floats, found: Floats
 ) -> None:
-    """Set found[strike, lane] to E[max(strike - loss, 0)], for chosen strikes within the lane's reach."""
-    lattice, highest = losses.lattice, reach[HIGHEST]
+    """Set found[strike, lane] to E[max(strike - loss, 0)], for chosen strikes within the lane's range."""
+    lattice = losses.lattice
     leading = lattice.leading if len(losses.sizes) == 1 else 0
-    counted = count_defaults(block, losses.counts[:leading], highest)
+    counted = count_defaults(block, losses.counts[:leading], tops)
     if leading == len(losses.counts):
-        _counted_shortfalls(block, losses, counted, strikes, chosen, reach, found)
+        _counted_shortfalls(block, losses, counted, strikes, chosen, found)
         return
     units = lattice_units(block, losses, lattice.unit)
     groups = range(leading, len(losses.counts) - lattice.odd_moves.shape[1])
-    steps, blurs = lattice_steps(block, losses, units, groups, lattice.is_exact)
-    for lane, unit in enumerate(units):
-        if highest[lane] > 0:
-            top = int(highest[lane] / unit) + 1
-            points, last, blur = _spread_counts(counted[BATCH:, lane], block.sizes[0, lane] / unit, top)
-            for group in groups:
-                for _ in range(losses.counts[group]):
-                    last = min(last + int(steps[group, WIDEST, lane]), top)
-                    convolve(points, top + 1, top + 1, last, steps, group, lane, 1)
-            law, blur = points[top + 1 : 2 * top + 2], blur + blurs[lane]
-            below, odd_law = law.cumsum(), _odd_law(block, losses, lane)
-            areas, blur = below.cumsum(), blur / (2 * block.summary[MEAN, lane])
-            for index in chosen:
-                strike = strikes[index]
-                if not reach[LOWEST, lane] <= strike <= highest[lane]:
-                    continue
-                found[index, lane] = 0.0
-                for odd in range(len(odd_law)):
-                    place = max(strike - lattice.odd_sums[odd], 0.0) / unit
-                    point = min(int(place), len(law) - 2)
-                    area = areas[point] + (place - point - 1) * below[point]
-                    # The added variance grows with the defaults, and is worth half the density.
-                    area -= (
-                        blur
-                        * strike
-                        * (law[point] * (point > 0) * (point + 1 - place) + law[point + 1] * (place - point))
-                    )
-                    found[index, lane] += odd_law[odd] * area * unit
+    steps = lattice_steps(block, losses, units, groups, lattice.is_exact, tops)
+    top, blurs = steps.top, steps.blurs
+    zeros, last = steps.longest.max(), 0
+    points, below, areas = new_rows(zeros + top + 2), new_rows(top), new_rows(top)
+    points[:], law = 0.0, points[zeros:]
+    for lane in range(LANES):
+        last = max(last, _spread_counts(counted, block.sizes[0, lane] / units[lane], lane, law, blurs))
+    for group in groups:
+        for _ in range(losses.counts[group]):
+            last = min(last + steps.longest[group], top)
+            add_name(points, zeros, zeros, last, steps, group)
+    mass = area = filled(0.0)
+    for point in range(top):
+        area, mass = area + mass, mass + load(law, point)
+        store(below, point, mass)
+        store(areas, point, area)
+    for lane in np.flatnonzero(tops):
+        odd_law, blur = _odd_law(block, losses, lane), blurs[lane] / (2 * block.summary[MEAN, lane])
+        for index in chosen:
+            strike, total = strikes[index], 0.0
+            if not block.summary[LOWEST, lane] <= strike <= tops[lane]:
+                continue
+            for odd in range(len(odd_law)):
+                place = max(strike - lattice.odd_sums[odd], 0.0) / units[lane]
+                point = min(int(place), top - 1)
+                beyond = place - point
+                # The added variance grows with the defaults, and is worth half the density.
+                density = law[point, lane] * (point > 0) * (1 - beyond) + law[point + 1, lane] * beyond
+                shortfall = areas[point, lane] + beyond * below[point, lane] - blur * strike * density
+                total += odd_law[odd] * shortfall
+            found[index, lane] = total * units[lane]
 
 
 @inlined
 def _counted_shortfalls(
-    block: Block,
-    losses: Losses,
-    counted: Floats,
-    strikes: Floats,
-    chosen: Integers,
-    reach: Floats,
-    found: Floats,
+    block: Block, losses: Losses, counted: Floats, strikes: Floats, chosen: Integers, found: Floats
 ) -> None:
     """Where all names lose alike. If every lane has the same loss, one walk up the law serves all strikes."""
-    size, rows, taken, top = load(block.sizes, 0), len(counted) - BATCH, 0, 0.0
+    size, rows, taken = load(block.sizes, 0), len(counted) - BATCH, 0
     below = area = filled(0.0)
-    for lane in range(LANES):
-        top = max(top, reach[HIGHEST, lane])
     for index in chosen:
         strike = strikes[index]
-        if strike > top:
-            break
         if losses.is_marked_down:
             total = filled(0.0)
             for count in across(0, rows, 1):
@@ -112,8 +119,7 @@ def _counted_shortfalls(
                 chance = load(counted, BATCH + count)
                 below, area = below + summed(chance), area + summed(1.0 * count * chance)
             total, taken = strike * below - size * area, stop
-        is_near = maximum(1.0 - out_of_reach(reach, filled(strike)), filled(0.0))
-        store(found, index, load(found, index) + is_near * (total - load(found, index)))
+        store(found, index, if_positive(outside(block.summary, filled(strike)), load(found, index), total))
 
 
 @kernel
@@ -151,7 +157,8 @@ def count_defaults(block: Block, counts: Integers, strikes: Floats) -> Floats:
         names += count
     for lane in range(LANES):
         top = max(top, int(min(strikes[lane] / (block.sizes[0, lane] + 1e-30), names)))
-    law = np.zeros((BATCH + top + 1, LANES))
+    law = new_rows(BATCH + top + 1)
+    law[:] = 0.0
     reach = counts[0] if names and counts[0] > BATCH else 0
     _binomial(law[BATCH:], reach, block.chances[0])
     group, taken = 0, reach
@@ -189,104 +196,139 @@ def _binomial(law: Floats, names: int, chances: Floats) -> None:
     if names == 0:
         store(law, 0, filled(1.0))
         return
-    last = min(names, len(law) - 1)
-    for lane in range(LANES):
-        chance = min(max(chances[lane], 1e-100), 1 - 1e-16)
-        odds = chance / (1 - chance)
-        # From the mode outwards where the chance of no default would underflow.
-        start = min(int(chance * (names + 1)), last) if odds * names > 500 else 0
-        log = names * math.log1p(-chance)
-        if start:
-            log += math.lgamma(names + 1) - math.lgamma(start + 1) - math.lgamma(names - start + 1)
-            log += start * math.log(odds)
-        mass = law[start, lane] = math.exp(log)
-        for k in range(start, last):
-            mass = law[k + 1, lane] = mass * (odds * (names - k) / (k + 1))
-        for k in range(start, 0, -1):
-            law[k - 1, lane] = law[k, lane] * (k / (odds * (names - k + 1)))
+    last, chance = (
+        min(names, len(law) - 1),
+        minimum(maximum(load(chances, 0), filled(1e-100)), filled(1 - 1e-16)),
+    )
+    mass, factor, power, odds = filled(1.0), 1.0 - chance, names, chance / (1.0 - chance)
+    while power:
+        mass = mass * factor if power % 2 else mass
+        factor, power = if_positive(factor - 1e-125, factor * factor, filled(0.0)), power // 2
+    is_lost = if_positive(mass - 1e-250, filled(0.0), filled(1.0))
+    mass = mass * (1.0 - is_lost)
+    for k in range(last + 1):
+        store(law, k, mass)
+        mass = mass * (odds * ((names - k) / (k + 1)))
+    for lane in range(LANES if lane_max(is_lost) else 0):
+        if law[0, lane] == 0:
+            _binomial_from_mode(law[: last + 1, lane], names, min(chances[lane], 1 - 1e-16))
 
 
-@kernel
-def _spread_counts(counted: Floats, size: float, top: int) -> tuple[Floats, int, float]:
-    """The law of a count of losses of `size` units, after `top` + 1 zeros; its last point; and its blur."""
-    points, reach, blur = np.zeros(2 * top + 2 + LANES), 0, 0.0
-    for count, chance in enumerate(counted):
-        point = int(count * size + _ON_LATTICE)
+@in_place
+def _binomial_from_mode(law: Floats, names: int, chance: float) -> None:
+    """For where the chance of no default underflows."""
+    odds, start = chance / (1 - chance), min(int(chance * (names + 1)), len(law) - 1)
+    log = math.lgamma(names + 1) - math.lgamma(start + 1) - math.lgamma(names - start + 1)
+    law[start] = math.exp(log + names * math.log1p(-chance) + start * math.log(odds))
+    for k in range(start, len(law) - 1):
+        law[k + 1] = law[k] * (odds * (names - k) / (k + 1))
+    for k in range(start, 0, -1):
+        law[k - 1] = law[k] * (k / (odds * (names - k + 1)))
+
+
+@inlined
+def _spread_counts(counted: Floats, size: float, lane: int, law: Floats, blurs: Floats) -> int:
+    """Put one lane's count of losses of `size` units on the lattice, and give the last point with any."""
+    top, last = len(law) - 2, 0  # one point is spare
+    for count in range(len(counted) - BATCH):
+        point, chance = int(count * size + _ON_LATTICE), counted[BATCH + count, lane]
         if point <= top:
-            share, reach = max(count * size - point, 0.0), min(point + 1, top)
-            points[top + 1 + point] += (1 - share) * chance
-            points[top + 2 + point] += share * chance
-            blur += share * (1 - share) * chance
-    return points, reach, blur
+            share, last = max(count * size - point, 0.0), min(point + 1, top)
+            law[point, lane] += (1 - share) * chance
+            law[point + 1, lane] += share * chance
+            blurs[lane] += share * (1 - share) * chance
+    return last
 
 
 @kernel
 def lattice_steps(
-    block: Block, losses: Losses, units: Floats, wanted: range, is_exact: bool
-) -> tuple[Floats, Floats]:
-    """The wanted groups' steps, by (group, entry, lane); and the variance that sharing adds, in units."""
-    (outcomes, groups), scale = losses.sizes.shape, 1.0 / load(units, 0)
-    entries, blurs = _FIRST + outcomes * (2 if is_exact else 4), np.zeros(LANES)
-    steps, blur = np.empty((groups, entries, LANES)), filled(0.0)
-    for group in across(wanted.start, wanted.stop, 1):
-        stay, widest = filled(1.0), filled(0.0)
+    block: Block, losses: Losses, units: Floats, wanted: range, is_exact: bool, tops: Floats
+) -> Steps:
+    """Those of the wanted groups, for losses up to each lane's top. A lane whose top is zero is not needed."""
+    (outcomes, groups), scale, zero, blur = losses.sizes.shape, 1.0 / load(units, 0), filled(0.0), filled(0.0)
+    needed, top = load(tops, 0), int(lane_max(load(tops, 0) * scale)) + 1
+    is_alike = not losses.is_marked_down and lane_min(scale) == lane_max(scale)  # in every lane
+    most, entry = len(wanted) * (1 + 2 * outcomes * (1 if is_alike else LANES)) + 5, 0
+    firsts, longest = np.zeros(groups + 1, np.int64), np.zeros(groups, np.int64)
+    lengths, chances = np.empty(most, np.int64), new_rows(most)
+    for group in wanted:
+        first, stay, lengths[entry] = entry, filled(1.0), 0
         for outcome in range(outcomes):
-            row, entry = outcome * groups + group, group * entries + _FIRST + 2 * outcome
-            chance, place = load(block.chances, row), load(block.sizes, row) * scale
+            chance = load(block.chances, outcome * groups + group)
+            place = load(block.sizes, outcome * groups + group) * scale
             point, stay = floor(place + _ON_LATTICE), stay - chance
-            store(steps, entry + 1, point)
-            if not is_exact:
-                moved, point = chance * (place - point), point + 1.0
-                chance, blur = (
-                    chance - moved,
-                    blur + summed(1.0 * losses.counts[group] * moved * (point - place)),
-                )
-                store(steps, entry + 2 * outcomes, moved)
-                store(steps, entry + 2 * outcomes + 1, point)
-            store(steps, entry, chance)
-            widest = maximum(widest, point)
-        store(steps, group * entries + _STAY, stay)
-        store(steps, group * entries + WIDEST, widest)
+            place = point if is_exact else place
+            blur = blur + 1.0 * losses.counts[group] * chance * (place - point) * (point + 1.0 - place)
+            low = int(lane_min(if_positive(needed, point, filled(top + 1.0))))
+            high = int(lane_max(if_positive(needed, point, zero))) + int(not is_exact)
+            for length in range(low, min(high, top) + 1):
+                gap = 1.0 * length - point
+                share = if_positive(gap, place - point, point + 1.0 - place)
+                share = if_positive((gap + 1.0) * (2.0 - gap), share, zero)
+                if (
+                    high - low < 4 or lane_max(share * needed) > 0
+                ):  # lanes that are far apart leave lengths unused
+                    entry += 1
+                    store(chances, entry, chance * share)
+                    lengths[entry], longest[group] = length, max(longest[group], length)
+        store(chances, first, stay)
+        firsts[group], firsts[group + 1], entry = first, entry + 1, entry + 1
+    lengths[entry : entry + 5] = 0
+    blurs = np.empty(LANES)
     store(blurs, 0, blur)
-    return steps, blurs
+    return Steps(firsts, lengths, chances, longest, top, blurs)
 
 
 @inlined
-def convolve(
-    points: Floats, source: int, target: int, last: int, steps: Floats, group: int, lane: int, sign: int
-) -> None:
-    """Add one name to the law that starts at `source`, up to its point `last`, and put it at `target`.
-
-    Zeros come before the law. With a sign of -1 the points hold a payoff and zeros come after it; it becomes
-    its expectation before that name's loss.
-    """
-    stay, entries = steps[group, _STAY, lane], steps.shape[1]
-    second, third = min(entries - 2, _FIRST + 2), min(entries - 2, _FIRST + 4)
-    p, a = steps[group, _FIRST, lane], source - sign * min(int(steps[group, _FIRST + 1, lane]), last + 1)
-    q, b = steps[group, second, lane], source - sign * min(int(steps[group, second + 1, lane]), last + 1)
-    r, c = steps[group, third, lane], source - sign * min(int(steps[group, third + 1, lane]), last + 1)
-    for place in range(last // LANES * LANES, -1, -LANES):
-        total = stay * load_from(points, source + place) + p * load_from(points, a + place)
-        if second > _FIRST:
-            total = total + q * load_from(points, b + place)
-        if third > second:
-            total = total + r * load_from(points, c + place)
-            for entry in range(_FIRST + 6, entries, 2):
-                moved = source - sign * min(int(steps[group, entry + 1, lane]), last + 1)
-                total = total + steps[group, entry, lane] * load_from(points, moved + place)
-        store_from(points, target + place, total)
+def name_of(steps: Steps, group: int) -> Name:
+    (firsts, lengths, chances), first = steps[:3], steps.firsts[group]
+    p, q, r, s = (
+        load(chances, first + 1),
+        load(chances, first + 2),
+        load(chances, first + 3),
+        load(chances, first + 4),
+    )
+    a, b, c, d = lengths[first + 1], lengths[first + 2], lengths[first + 3], lengths[first + 4]
+    return load(chances, first), p, q, r, s, a, b, c, d, first, firsts[group + 1] - first
 
 
-def _convolve_slices(
-    points: Floats, source: int, target: int, last: int, steps: Floats, group: int, lane: int, sign: int
-) -> None:
-    stay, _, *entries = steps[group, :, lane].tolist()
-    total = stay * points[source : source + last + 1]
-    for chance, units in zip(entries[::2], entries[1::2], strict=True):
-        if units <= last:
-            total += chance * points[source - sign * int(units) :][: last + 1]
-    points[target : target + last + 1] = total
+@inlined
+def stepped(points: Floats, row: int, sign: int, name: Name, steps: Steps) -> Floats:
+    """A row of a law after one more name, with a sign of -1; or of a payoff before that name, with 1."""
+    stay, p, q, r, s, a, b, c, d, first, count = name
+    total = stay * load(points, row)
+    total = total + p * load(points, row + sign * a) if count > 1 else total
+    total = total + q * load(points, row + sign * b) if count > 2 else total
+    total = total + r * load(points, row + sign * c) if count > 3 else total
+    total = total + s * load(points, row + sign * d) if count > 4 else total
+    for entry in range(first + 5, first + count):
+        total = total + load(steps.chances, entry) * load(points, row + sign * steps.lengths[entry])
+    return total
 
 
-if not AVAILABLE:
-    convolve = _convolve_slices
+@inlined
+def counting(name: Name, count: int) -> Name:
+    """The same name. Where the number of its steps is a constant, the compiler makes a far quicker loop."""
+    return (*name[:-1], count)
+
+
+@inlined
+def add_name(points: Floats, source: int, target: int, last: int, steps: Steps, group: int) -> None:
+    """To the law that starts at the row `source`, after zeros, up to its point `last`."""
+    name = name_of(steps, group)
+    if name[-1] == 2:
+        _add_name(points, source, target, last, counting(name, 2), steps)
+    elif name[-1] == 3:
+        _add_name(points, source, target, last, counting(name, 3), steps)
+    elif name[-1] == 4:
+        _add_name(points, source, target, last, counting(name, 4), steps)
+    elif name[-1] == 5:
+        _add_name(points, source, target, last, counting(name, 5), steps)
+    else:
+        _add_name(points, source, target, last, name, steps)
+
+
+@inlined
+def _add_name(points: Floats, source: int, target: int, last: int, name: Name, steps: Steps) -> None:
+    for point in across(last, -1, -1):
+        store(points, target + point, stepped(points, source + point, -1, name, steps))

@@ -15,9 +15,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from xlcdo.errors import NoSolutionError
-from xlcdo.numerics import compiled
 from xlcdo.numerics.arrays import Floats
-from xlcdo.numerics.vectors import LANES, Layout, across, folded, load, read_tail, store
+from xlcdo.numerics.compiled import kernel
+from xlcdo.numerics.vectors import LANES, Layout, across, load, locate, maximum, read_tail, store
 
 TailAndDensity: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
 _MANTISSA = 52
@@ -62,11 +62,11 @@ class TailTable:
             if len(cells) > _MAX_KNOTS:
                 break
             self._knots = (cells << shift).view(np.float64)
-            tails, densities = (rows.reshape(-1, len(cells)) for rows in function(self._knots - self._offset))
-            if _error(self._knots, tails, densities) <= tolerance:
-                self.is_one_sided = len(tails) == 1 and not symmetric
-                self._sides = np.minimum.accumulate(tails.clip(0.0, 1.0), axis=1)
-                self.cubics = _cubics(self._knots, self._sides, densities)
+            tails, densities = function(self._knots - self._offset if symmetric else self._knots)
+            sides = tails.reshape(-1, len(cells)), densities.reshape(-1, len(cells))
+            if _error(self._knots, *sides) <= tolerance:
+                self.is_one_sided = tails.size == len(cells) and not symmetric
+                self.cubics, self._slopes = _cubics(self._knots, *sides)
                 self._lower = -1 if self.is_one_sided else len(self.cubics) - len(cells)
                 ends = float(self._knots[0]), float(self._knots[-1])
                 self.layout: Layout = (*ends, self._offset, float(self._lower), shift, first)
@@ -82,58 +82,63 @@ class TailTable:
         return self.start if self.is_one_sided else 2 * self.start - self.end
 
     def tail(self, x: Floats) -> Floats:
-        return self._at(self.cubics, x - self.start)
+        return _read(self.cubics, self.layout, x.ravel(), self.start, False).reshape(x.shape)
 
     def density(self, x: Floats) -> Floats:
-        distances = np.abs(x - self.start) + 1e-300
-        upper = self._at(self._slopes, distances)
-        if self._lower <= 0:
-            return upper
-        return np.where(x > self.start, upper, self._at(self._slopes[self._lower :], distances))
+        return _read(self._slopes, self.layout, x.ravel(), self.start, True).reshape(x.shape)
 
     @cached_property
-    def _slopes(self) -> Floats:
-        slopes = np.zeros(self.cubics.shape)
-        scales = np.append(1 / (self._knots[:-1] - self._knots[1:]), 0.0)
-        for power in (1, 2, 3):
-            slopes[:, power - 1] = (power * scales * self.cubics[:, power].reshape(-1, len(scales))).ravel()
-        return slopes
-
-    def _at(self, cubics: Floats, distances: Floats) -> Floats:
-        rows = np.zeros((-(-distances.size // LANES), LANES))
-        values = rows.reshape(-1)[: distances.size].reshape(distances.shape)
-        values[...] = distances
-        _read(cubics, self.layout, rows)
-        return values
-
-    def _by_side(self, distance: Callable[[Floats, int], Floats], tails: ArrayLike) -> Floats:
-        """The points with these tails, from a function for the distance at which one side has its own."""
-        wanted = np.asarray(tails, dtype=float)
-        if self.is_one_sided:
-            return self.start + distance(wanted, 0)
-        is_lower, distances = wanted > self._sides[0, 0], np.empty(wanted.shape)
-        distances[~is_lower] = distance(wanted[~is_lower], 0) - self._offset
-        if is_lower.any():
-            distances[is_lower] = self._offset - distance(1 - wanted[is_lower], len(self._sides) - 1)
-        return self.start + distances
+    def _quantiles(self) -> tuple[Floats, Floats]:
+        """Every knot's tail, ascending, and its point."""
+        count = len(self._knots)
+        tails, distances = self.cubics[count - 1 :: -1, 0], self._knots[::-1] - self._offset
+        if not self.is_one_sided:
+            below = np.maximum(1 - self.cubics[self._lower :, 0], tails[-1])
+            tails, distances = np.concatenate([tails, below]), np.concatenate([distances, -distances[::-1]])
+        return np.ascontiguousarray(tails), self.start + distances
 
     def rough_inverse(self, tails: ArrayLike) -> Floats:
         """Near enough to place a quadrature's panels."""
-        return self._by_side(lambda wanted, side: np.interp(-wanted, -self._sides[side], self._knots), tails)
+        points: Floats = np.interp(np.asarray(tails, dtype=float), *self._quantiles)
+        return points
 
     def inverse(self, tails: ArrayLike) -> Floats:
-        return self._by_side(self._root, tails)
+        wanted = np.asarray(tails, dtype=float)
+        distances = _roots(self.cubics, self._knots, self._lower, self._offset, wanted.flatten())
+        return self.start + distances.reshape(wanted.shape)
 
-    def _root(self, wanted: Floats, side: int) -> Floats:
-        cells = (np.searchsorted(-self._sides[side], -wanted) - 1).clip(0, len(self._knots) - 2)
-        c0, c1, c2, c3 = np.moveaxis(self.cubics[side * self._lower :].take(cells, axis=0), -1, 0)
-        t = ((wanted - c0) / np.minimum(c1 + c2 + c3, -1e-300)).clip(0.0, 1.0)
-        for _ in range(3):
-            slope = np.minimum((3 * c3 * t + 2 * c2) * t + c1, -1e-300)
-            t = (t - (((c3 * t + c2) * t + c1) * t + c0 - wanted) / slope).clip(0.0, 1.0)
-        left, right = self._knots[cells], self._knots[cells + 1]
-        roots: Floats = left + t * (right - left)
-        return roots
+
+def integrated(density: Callable[[Floats], Floats]) -> TailAndDensity:
+    """From the density alone, on one side or in two rows, by Simpson's rule from the far end."""
+
+    def tails_and_densities(distances: Floats) -> tuple[Floats, Floats]:
+        points = _with_middles(distances)
+        return _simpson(points, density(points).reshape(-1, len(points)))
+
+    return tails_and_densities
+
+
+@kernel
+def _with_middles(knots: Floats) -> Floats:
+    points = np.empty(2 * len(knots) - 1)
+    for place in range(len(points)):
+        points[place] = (knots[place // 2] + knots[(place + 1) // 2]) / 2
+    return points
+
+
+@kernel
+def _simpson(points: Floats, values: Floats) -> tuple[Floats, Floats]:
+    tails, densities = (
+        np.zeros((len(values), len(points) // 2 + 1)),
+        np.zeros((len(values), len(points) // 2 + 1)),
+    )
+    for side in range(len(values)):
+        own, total = values[side], 0.0
+        for at in range(len(points) - 3, -1, -2):
+            total += (own[at] + 4 * own[at + 1] + own[at + 2]) * (points[at + 2] - points[at]) * (1 / 6)
+            tails[side, at // 2], densities[side, at // 2] = total, own[at]
+        densities[side, -1] = own[-1]
+    return tails, densities
 
 
 def sampled(function: TailAndDensity, nearest: float, farthest: float, offset: float = 0.0) -> TailAndDensity:
@@ -165,35 +170,83 @@ def sampled(function: TailAndDensity, nearest: float, farthest: float, offset: f
     return stand_in
 
 
+@kernel
 def _error(knots: Floats, tails: Floats, densities: Floats) -> float:
     """A sixteenth of the error that a table of every other knot makes at the rest."""
-    count = (len(knots) - 1) // 2 * 2
-    left, middle, right = slice(0, count, 2), slice(1, count, 2), slice(2, count + 1, 2)
-    bend = (knots[right] - knots[left]) * (densities[:, right] - densities[:, left]) / 8
-    misses, sizes = (tails[:, left] + tails[:, right]) / 2 + bend - tails[:, middle], tails[:, middle]
-    if len(tails) > 1:  # one side of a skewed law may hold both its tails
-        sizes = np.minimum(sizes, 1 - sizes)
-    return float((np.abs(misses) / (np.abs(sizes) + _SMALL_TAIL)).max()) / 16
+    worst = 0.0
+    for side in range(len(tails)):
+        for at in range(1, len(knots) - 1, 2):
+            bend = (knots[at + 1] - knots[at - 1]) * (densities[side, at + 1] - densities[side, at - 1]) / 8
+            size = tails[side, at]
+            miss = abs((tails[side, at - 1] + tails[side, at + 1]) / 2 + bend - size)
+            if len(tails) > 1:  # one side of a skewed law may hold both its tails
+                size = min(size, 1 - size)
+            if not miss <= worst * (abs(size) + _SMALL_TAIL):
+                worst = math.inf if math.isnan(miss) else miss / (abs(size) + _SMALL_TAIL)
+    return worst / 16
 
 
-def _cubics(knots: Floats, tails: Floats, densities: Floats) -> Floats:
-    """Hermite coefficients by cell, and zeros for beyond the last, for one side after the other."""
-    widths, falls = knots[1:] - knots[:-1], tails[:, 1:] - tails[:, :-1]
-    # Slopes within three times the chord's keep each cubic monotone.
-    left = np.minimum(np.maximum(-densities[:, :-1] * widths, 3 * falls), 0.0)
-    right = np.minimum(np.maximum(-densities[:, 1:] * widths, 3 * falls), 0.0)
-    cubics = np.zeros((*tails.shape, 4))
-    cubics[:, :-1, 0], cubics[:, :-1, 1] = tails[:, :-1], left
-    cubics[:, :-1, 2], cubics[:, :-1, 3] = 3 * falls - 2 * left - right, left + right - 2 * falls
-    return cubics.reshape(-1, 4)
+@kernel
+def _cubics(knots: Floats, tails: Floats, densities: Floats) -> tuple[Floats, Floats]:
+    """Hermite coefficients by cell, and zeros for beyond the last, for one side after the other.
+
+    The second set gives the density.
+    """
+    cubics, slopes = np.zeros((tails.size, 4)), np.zeros((tails.size, 4))
+    for side in range(len(tails)):
+        tail = min(max(tails[side, 0], 0.0), 1.0)
+        for at in range(len(knots) - 1):
+            width, row = knots[at + 1] - knots[at], side * len(knots) + at
+            after = min(max(tails[side, at + 1], 0.0), tail)
+            # Slopes within three times the chord's keep each cubic monotone.
+            fall, scale = after - tail, -1 / width
+            left = min(max(-densities[side, at] * width, 3 * fall), 0.0)
+            right = min(max(-densities[side, at + 1] * width, 3 * fall), 0.0)
+            square, cube = 3 * fall - 2 * left - right, left + right - 2 * fall
+            cubics[row, 0], cubics[row, 1], cubics[row, 2], cubics[row, 3] = tail, left, square, cube
+            slopes[row, 0], slopes[row, 1], slopes[row, 2] = (
+                left * scale,
+                2 * square * scale,
+                3 * cube * scale,
+            )
+            tail = after
+    return cubics, slopes
 
 
-@compiled.in_place
-def _read(cubics: Floats, layout: Layout, rows: Floats) -> None:
-    for row in across(0, len(rows), 1):
-        store(rows, row, folded(layout, load(rows, row)))
-    for row in across(0, len(rows), 1):
-        store(rows, row, read_tail(cubics, layout, rows, row))
+@kernel
+def _read(cubics: Floats, layout: Layout, points: Floats, start: float, is_density: bool) -> Floats:
+    count = -(-len(points) // LANES)
+    rows, places = np.zeros(count * LANES), np.empty((2 * count, LANES))
+    rows[: len(points)] = points
+    for row in across(0, count, 1):
+        locate(layout, load(rows, row) - start, places, row)
+        if is_density:  # which is not mirrored below the start
+            store(places, 2 * row + 1, maximum(load(places, 2 * row + 1), 0.0 - load(places, 2 * row + 1)))
+    for row in across(0, count, 1):
+        store(rows, row, read_tail(cubics, layout, places, row))
+    return rows[: len(points)]
+
+
+@kernel
+def _roots(cubics: Floats, knots: Floats, lower: int, offset: float, tails: Floats) -> Floats:
+    """The distances from the start, with their signs, at which a table has these tails."""
+    distances = np.empty(len(tails))
+    for place, tail in enumerate(tails):
+        is_lower = lower >= 0 and tail > cubics[0, 0]
+        wanted, first, cell, count = 1 - tail if is_lower else tail, lower * is_lower, 0, len(knots) - 1
+        while count > 1:
+            cell, count = (
+                cell + count // 2 * int(cubics[first + cell + count // 2, 0] > wanted),
+                (count + 1) // 2,
+            )
+        c = cubics[first + cell]
+        t = min(max((wanted - c[0]) / min(c[1] + c[2] + c[3], -1e-300), 0.0), 1.0)
+        for _ in range(3):
+            slope = min((3 * c[3] * t + 2 * c[2]) * t + c[1], -1e-300)
+            t = min(max(t - (((c[3] * t + c[2]) * t + c[1]) * t + c[0] - wanted) / slope, 0.0), 1.0)
+        distance = knots[cell] + t * (knots[cell + 1] - knots[cell]) - offset
+        distances[place] = -distance if is_lower else distance
+    return distances
 
 
 def normal_density(x: Floats) -> Floats:

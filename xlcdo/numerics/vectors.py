@@ -7,6 +7,8 @@ The same kernels run without numba. A row is then a wider NumPy array, and a loo
 steps at once, on a stack of rows.
 """
 
+import functools
+import math
 import operator
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
@@ -24,6 +26,14 @@ Layout: TypeAlias = tuple[float, float, float, float, int, int]
 _PLACES = np.arange(LANES)
 
 
+@compiled.kernel
+def new_rows(count: int) -> Floats:
+    """Not yet filled. Each starts a line of the processor's cache, or it would take two reads."""
+    room = np.empty((count + 1) * LANES)
+    start = -(np.int64(room.ctypes.data) // 8) % LANES
+    return room[start : start + count * LANES].reshape(count, LANES)
+
+
 def across(first: int, stop: int, step: int) -> Iterable[Any]:
     """A range, for a loop in which no step reads what an earlier step wrote."""
     return [np.arange(first, stop, step)[:, None]]
@@ -35,21 +45,25 @@ def summed(values: Floats) -> Floats:
 
 
 def highest(values: Floats) -> Floats:
-    """The same for a running maximum."""
-    return np.asarray(values.reshape(-1, LANES).max(axis=0))
+    """The same for a running maximum, from zero."""
+    return np.asarray(values.reshape(-1, LANES).max(axis=0, initial=0.0))
 
 
 def lane_sum(values: Floats) -> Any:
     return values.sum(axis=-1, keepdims=values.ndim > 1)
 
 
+def lane_min(values: Floats) -> float:
+    return float(values.min())
+
+
+def lane_max(values: Floats) -> float:
+    return float(values.max())
+
+
 def load_from(array: Floats, place: int) -> Floats:
     """The numbers that start at any place of a contiguous array."""
     return array.ravel()[place + _PLACES]
-
-
-def store_from(array: Floats, place: int, values: Floats) -> None:
-    array.ravel()[place + _PLACES] = values
 
 
 def _flat(rows: Any) -> Any:
@@ -74,24 +88,47 @@ def maximum(one: Floats, other: Floats) -> Floats:
     return np.maximum(one, other)
 
 
+def minimum(one: Floats, other: Floats) -> Floats:
+    return np.minimum(one, other)
+
+
 def floor(values: Floats) -> Floats:
     return np.floor(values)
 
 
-def folded(layout: Layout, distances: Floats) -> Floats:
-    """Where distances from the start of a `TailTable` lie among its knots, with the sign of each."""
-    places = (np.abs(distances) + layout[2]).clip(layout[0], layout[1])
-    return np.where(distances > 0, places, -places)
+def sqrt(values: Floats) -> Floats:
+    return np.sqrt(values)
+
+
+def log(values: Floats) -> Floats:
+    """Of positive numbers, to 1e-12."""
+    return np.log(values)
+
+
+def if_positive(test: Floats, values: Floats, others: Floats) -> Floats:
+    return np.where(test > 0, values, others)
+
+
+def locate(layout: Layout, distances: Floats, places: Floats, row: int) -> None:
+    """Where distances from the start of a `TailTable` lie, in two rows of `places` for each `row`.
+
+    The first holds the bits of an integer that finds the cell. The second is from one to two across the cell, and is
+    negative below the start.
+    """
+    nearest, farthest, offset, lower, shift, first = layout
+    bits = (np.abs(distances) + offset).clip(nearest, farthest).view(np.int64)
+    cells = (bits >> shift) - first + (distances <= 0) * max(int(lower), 0)
+    shares = 1 + (bits & np.int64((1 << shift) - 1)) * 0.5**shift
+    store(places, 2 * row, cells.view(np.float64))
+    store(places, 2 * row + 1, np.where(distances > 0, shares, -shares))
 
 
 def read_tail(cubics: Floats, layout: Layout, places: Floats, row: int) -> Floats:
-    """The table at one row of `folded` places. In two loops, the steps take half the time of one."""
-    (*_, lower, shift, first), signed = layout, load(places, row)
-    bits = np.abs(signed).view(np.int64)
-    cells = (bits >> shift) - first + (signed < 0) * max(int(lower), 0)
-    c, t = cubics.take(cells, axis=0), (bits & np.int64((1 << shift) - 1)) * 0.5**shift
+    """The table at a row that was located. In two loops, the steps take half the time of one."""
+    c, signed = cubics.take(load(places, 2 * row).view(np.int64), axis=0), load(places, 2 * row + 1)
+    t = np.abs(signed) - 1
     values: Floats = ((c[..., 3] * t + c[..., 2]) * t + c[..., 1]) * t + c[..., 0]
-    return np.where(signed > 0, values, 1.0 - (lower >= 0) * values)
+    return np.where(signed > 0, values, 1.0 - (layout[3] >= 0) * values)
 
 
 def _teach_numba() -> None:
@@ -147,8 +184,11 @@ def _teach_numba() -> None:
         first = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, index(0))
         return shuffled(builder, first, first, [0] * LANES)
 
-    def chosen(builder: Any, comparison: str, one: Any, other: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(comparison, one, other), one, other)
+    def greater(builder: Any, one: Any, other: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", one, other), one, other)
+
+    def lesser(builder: Any, one: Any, other: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", one, other), one, other)
 
     def arithmetic(instruction: str) -> Callable[..., Any]:
         return lambda builder, *values: getattr(builder, instruction)(
@@ -157,79 +197,99 @@ def _teach_numba() -> None:
 
     add, subtract, multiply, divide = map(arithmetic, ("fadd", "fsub", "fmul", "fdiv"))
 
-    def emit_lane_sum(builder: Any, values: Any) -> Any:
-        parts = [builder.extract_element(values, index(lane)) for lane in range(LANES)]
-        while half := len(parts) // 2:
-            parts = [builder.fadd(*pair) for pair in zip(parts[:half], parts[half:], strict=True)]
-        return parts[0]
+    def over_lanes(combine: Callable[..., Any]) -> Callable[..., Any]:
+        def emit(builder: Any, values: Any) -> Any:
+            while half := values.type.count // 2:
+                halves = (shuffled(builder, values, values, range(at, at + half)) for at in (0, half))
+                values = combine(builder, *halves)
+            return builder.extract_element(values, index(0))
 
-    def emit_floor(builder: Any, values: Any) -> Any:
-        kind, name = ir.FunctionType(vector, [vector]), f"llvm.floor.v{LANES}f64"
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [values])
+        return emit
 
-    def four_cubics(builder: Any, cubics: Any, cells: list[Any], t: Any) -> Any:
-        """Transposed from pairs of coefficients, which takes half the time of reading them singly."""
-        terms, pair = [], ir.VectorType(double, 2)
-        for power in (0, 2):
-            data = builder.gep(cubics, [index(power)])
-            read = [builder.load(address(builder, data, cell, 4, pair), align=8) for cell in cells]
-            even, odd = (shuffled(builder, read[lane], read[lane + 2], range(4)) for lane in (0, 1))
-            terms += [shuffled(builder, even, odd, places) for places in ([0, 4, 2, 6], [1, 5, 3, 7])]
-        value = terms.pop()
-        for term in reversed(terms):
-            value = add(builder, multiply(builder, value, t), term)
-        return value
+    def intrinsic(name: str) -> Callable[..., Any]:
+        kind, full = ir.FunctionType(vector, [vector]), f"llvm.{name}.v{LANES}f64"
+        return lambda builder, x: builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, full), [x]
+        )
 
-    def emit_folded(builder: Any, layout: Any, distances: Any) -> Any:
-        nearest, farthest, offset = (spread(builder, builder.extract_value(layout, n)) for n in range(3))
-        x = add(builder, chosen(builder, ">", distances, builder.fneg(distances)), offset)
-        x = chosen(builder, "<", chosen(builder, ">", x, nearest), farthest)
-        return builder.select(builder.fcmp_ordered(">", distances, vector(None)), x, builder.fneg(x))
+    def polynomial(builder: Any, terms: list[Any], t: Any) -> Any:
+        """The lowest power comes first."""
+        return functools.reduce(
+            lambda value, term: add(builder, multiply(builder, value, t), term), terms[::-1]
+        )
+
+    def emit_if_positive(builder: Any, test: Any, values: Any, others: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", test, vector(None)), values, others)
+
+    def emit_log(builder: Any, values: Any) -> Any:
+        """A power of two brings the number near one, where the series of artanh is short."""
+        bits = builder.bitcast(values, integers)
+        power = builder.ashr(builder.sub(bits, builder.bitcast(vector(0.5**0.5), integers)), integers(52))
+        near = builder.bitcast(builder.sub(bits, builder.shl(power, integers(52))), vector)
+        t = divide(builder, subtract(builder, near, vector(1.0)), add(builder, near, vector(1.0)))
+        series = polynomial(builder, [vector(2 / n) for n in range(1, 15, 2)], multiply(builder, t, t))
+        whole = multiply(builder, builder.sitofp(power, vector), vector(math.log(2)))
+        return add(builder, multiply(builder, series, t), whole)
+
+    def emit_locate(builder: Any, layout: Any, distances: Any, places: Any, row: Any) -> None:
+        nearest, farthest, offset, lower, shift, first = (
+            spread(builder, builder.extract_value(layout, n)) for n in range(6)
+        )
+        x = add(builder, intrinsic("fabs")(builder, distances), offset)
+        bits = builder.bitcast(lesser(builder, greater(builder, x, nearest), farthest), integers)
+        below = builder.sub(first, builder.fptosi(greater(builder, lower, vector(None)), integers))
+        cells = builder.sub(builder.lshr(bits, shift), emit_if_positive(builder, distances, first, below))
+        # The trailing bits become the mantissa of plus or minus one.
+        trailing = builder.lshr(builder.shl(bits, builder.sub(integers(64), shift)), integers(12))
+        one = builder.bitcast(emit_if_positive(builder, distances, vector(1.0), vector(-1.0)), integers)
+        for part, values in enumerate((builder.shl(cells, integers(2)), builder.or_(trailing, one))):
+            data = builder.gep(places, [index(part * LANES)])
+            builder.store(values, address(builder, data, row, 2 * LANES, integers), align=8)
 
     def emit_tail(builder: Any, cubics: Any, layout: Any, places: Any, row: Any) -> Any:
-        lower, shift, first = (builder.extract_value(layout, n) for n in range(3, 6))
-        mirror = builder.uitofp(builder.fcmp_ordered(">=", lower, double(0.0)), double)
-        lower = builder.fptosi(builder.fmul(lower, mirror), long)
-        signed, cells = builder.load(address(builder, places, row, LANES), align=8), []
+        """Each lane's cubic is read whole, and all are transposed, which is quicker than a gather."""
+        read, cubic = [], ir.VectorType(double, 4)
         for lane in range(LANES):
             # Atomic only so that the compiler does not take it from the vector, which is slower.
-            at = address(builder, builder.gep(places, [index(lane)]), row, LANES, long)
-            bits = builder.load_atomic(at, "unordered", 8)
-            cell = builder.sub(builder.lshr(builder.and_(bits, long(2**63 - 1)), shift), first)
-            cells.append(builder.add(cell, builder.and_(builder.ashr(bits, long(63)), lower)))
-        # The trailing bits become the mantissa of a float from one to two.
-        trailing = builder.shl(
-            builder.bitcast(signed, integers), spread(builder, builder.sub(long(64), shift))
+            at = address(builder, builder.gep(places, [index(lane)]), row, 2 * LANES, long)
+            start = builder.load_atomic(at, "unordered", 8)
+            read.append(builder.load(address(builder, cubics, start, 1, cubic), align=8))
+        a, b, c, d = (shuffled(builder, read[lane], read[lane + 2], range(8)) for lane in (0, 1, 4, 5))
+        terms = []
+        for half, odd in ((0, 0), (0, 1), (2, 0), (2, 1)):
+            pairs = [place + odd for place in (0, 8, 2, 10, 4, 12, 6, 14)]
+            low, high = shuffled(builder, a, b, pairs), shuffled(builder, c, d, pairs)
+            terms.append(shuffled(builder, low, high, [place + half for place in (0, 1, 4, 5, 8, 9, 12, 13)]))
+        signed = builder.load(address(builder, builder.gep(places, [index(LANES)]), row, 2 * LANES), align=8)
+        value = polynomial(builder, terms, subtract(builder, intrinsic("fabs")(builder, signed), vector(1.0)))
+        mirror = builder.uitofp(
+            builder.fcmp_ordered(">=", builder.extract_value(layout, 3), double(0.0)), double
         )
-        t = builder.or_(builder.lshr(trailing, integers(12)), builder.bitcast(vector(1.0), integers))
-        t = subtract(builder, builder.bitcast(t, vector), vector(1.0))
-        low, high = (
-            four_cubics(
-                builder, cubics, cells[lane : lane + 4], shuffled(builder, t, t, range(lane, lane + 4))
-            )
-            for lane in (0, 4)
+        return emit_if_positive(
+            builder, signed, value, subtract(builder, vector(1.0), multiply(builder, mirror, value))
         )
-        value = shuffled(builder, low, high, range(LANES))
-        mirrored = subtract(builder, vector(1.0), multiply(builder, mirror, value))
-        is_negative = builder.icmp_signed("<", builder.bitcast(signed, integers), integers(None))
-        return builder.select(is_negative, mirrored, value)
 
-    for reader, writer, stride in ((load, store, LANES), (load_from, store_from, 1)):
-        place = types.Array, types.Integer
-        define(reader, row, place, lambda b, data, at, n=stride: b.load(address(b, data, at, n), align=8))
-        define(
-            writer,
-            types.none,
-            (*place, Row),
-            lambda b, data, at, values, n=stride: b.store(values, address(b, data, at, n), align=8),
-        )
+    place = types.Array, types.Integer
+    define(load, row, place, lambda b, data, at: b.load(address(b, data, at, LANES), align=8))
+    define(load_from, row, place, lambda b, data, at: b.load(address(b, data, at, 1), align=8))
+    define(
+        store,
+        types.none,
+        (*place, Row),
+        lambda b, data, at, x: b.store(x, address(b, data, at, LANES), align=8),
+    )
     define(filled, row, (types.Float,), spread)
     define(summed, row, (Row,), spread)
     define(highest, row, (Row,), spread)
-    define(lane_sum, types.float64, (Row,), emit_lane_sum)
-    define(maximum, row, (Row, Row), lambda builder, one, other: chosen(builder, ">", one, other))
-    define(floor, row, (Row,), emit_floor)
-    define(folded, row, (types.BaseTuple, Row), emit_folded)
+    for function, combine in ((lane_sum, add), (lane_min, lesser), (lane_max, greater)):
+        define(function, types.float64, (Row,), over_lanes(combine))
+    define(maximum, row, (Row, Row), greater)
+    define(minimum, row, (Row, Row), lesser)
+    define(floor, row, (Row,), intrinsic("floor"))
+    define(sqrt, row, (Row,), intrinsic("sqrt"))
+    define(log, row, (Row,), emit_log)
+    define(if_positive, row, (Row, Row, Row), emit_if_positive)
+    define(locate, types.none, (types.BaseTuple, Row, types.Array, types.Integer), emit_locate)
     define(read_tail, row, (types.Array, types.BaseTuple, types.Array, types.Integer), emit_tail)
     operators = operator.add, operator.sub, operator.mul, operator.truediv
     for function, emit in zip(operators, (add, subtract, multiply, divide), strict=True):

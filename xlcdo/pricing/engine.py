@@ -170,7 +170,7 @@ class Engine:
         """The least and the most that those can be, at correlations of one and zero."""
 
         def compute() -> tuple[Floats, Floats]:
-            floor, ceiling = (self.final_losses(maturity, strikes[:, None], rho) for rho in (1.0, 0.0))
+            floor, ceiling = (self.final_losses(maturity, strikes[:, None], rho, 0.0) for rho in (1.0, 0.0))
             return floor, ceiling
 
         return self._bounds.get((maturity, strikes.tobytes()), compute)
