@@ -34,6 +34,7 @@ from xlcdo.table import Row, Table, all_of
 _TOUCHING = 1e-9  # strikes this near are the same
 _FIRST_GUESS, _FIRST_STEP = 0.3, 0.03  # in correlation; they set only how soon a root is found
 _NEAR, _BOTH_NEAR = 1e-6, 1e-9  # in upfront: the last miss, and its product with the one before
+_SLOPE_STEP = 1e-4  # in correlation
 _STEEP = 0.04  # a rise from one strike to the next that is likely to go on
 
 
@@ -206,10 +207,14 @@ def _solve(
         correlation, notes = below[-1], ("no loss can pass this strike, so the correlation below is held",)
     else:
         guess = [_guess(below), *before.values()][-1]
-        if guided:  # the table only guides; the prices that decide are the engine's
-            table = tabulated(bases, strike)
-            guess = _root(lambda rho: table(dependence(rho)), quote, lower, guess)[0] or guess
-        correlation, upper = _root(lambda rho: base(dependence(rho)), quote, lower, guess)
+        rough = tabulated(bases, strike) if guided else None
+        correlation, upper = _root(
+            lambda rho: base(dependence(rho)),
+            quote,
+            lower,
+            guess,
+            rough and (lambda rho: rough(dependence(rho))),
+        )
         if correlation is None or bases.engine.names.is_senior(strike):
             holding = f"with the losses to {max(before)} held, " if before else ""
             raise out_of_reach(quote, "base", [legs(0.0), legs(1.0)], holding)
@@ -219,12 +224,27 @@ def _solve(
 
 
 def _root(
-    base: Callable[[float], Legs], quote: Tranche, lower: Legs, guess: float
+    base: Callable[[float], Legs],
+    quote: Tranche,
+    lower: Legs,
+    guess: float,
+    rough: Callable[[float], Legs] | None = None,
 ) -> tuple[float | None, Legs | None]:
     """The correlation that reprices the quote, if any, and perhaps the legs of its base tranche there.
 
     Once two prices are near the quote, the last step is interpolated, since pricing it would change nothing.
+    A `rough` price only guides. It finds the guess, and gives the last step if the true price there is near.
     """
+    if rough and (start := _root(rough, quote, lower, guess)[0]) and _SLOPE_STEP < start < 1 - _SLOPE_STEP:
+        guess, legs = start, base(start)
+        change, missing = (
+            rough(start + _SLOPE_STEP).less(rough(start - _SLOPE_STEP)),
+            miss(quote, legs.less(lower)),
+        )
+        slope = missing - miss(quote, legs.less(change).less(lower))
+        if abs(missing) < min(_NEAR, -slope / 2):
+            steps = missing / slope
+            return start - 2 * _SLOPE_STEP * steps, legs.less(Legs(*(steps * each for each in change)))
     points: list[Point] = []
     tried: list[Legs] = []
 

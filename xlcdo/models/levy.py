@@ -127,7 +127,8 @@ class Gamma(_Rising):
         return math.sqrt(self.a)
 
     def _tail_and_density(self, time: float, start: float, distances: Floats) -> tuple[Floats, Floats]:
-        return gammaincc(self.a * time, distances * self._decay), self._density(time, distances)
+        tails = np.asarray(gammaincc(self.a * time, distances * self._decay), dtype=np.float64)
+        return tails, self._density(time, distances)
 
     def _density(self, time: float, distances: Floats) -> Floats:
         shape = self.a * time

@@ -18,7 +18,7 @@ from xlcdo.errors import InputError
 from xlcdo.models.levy import LevyModel
 from xlcdo.models.model import Search
 from xlcdo.numerics.arrays import Floats
-from xlcdo.numerics.tables import TailTable, integrated
+from xlcdo.numerics.tables import TailTable, integrated, sampled
 
 _MOST_SKEW = 0.9999  # of the most that a process can have, where its two sides become one
 _PEAK_MASS = 1e-7  # of the latent variable, so near its peak that a table need not tell where
@@ -180,7 +180,13 @@ class VarianceGamma(_TwoSided):
 def _log_bessel(order: float, x: Floats) -> Floats:
     """The log of exp(x) K(order, x), where the function itself may overflow."""
     if order < _LARGE_ORDER:
-        return np.log(np.asarray(kve(order, x), dtype=np.float64))
+        least = math.log(kve(order, x.max())) - 1  # above which a relative error means something
+
+        def logs_and_falls(x: Floats) -> tuple[Floats, Floats]:
+            own, below = (np.asarray(kve(each, x), dtype=np.float64) for each in (order, order - 1))
+            return np.log(own) - least, below / own + order / x - 1
+
+        return sampled(logs_and_falls, x.min(), x.max())(x)[0] + least
     radii = np.sqrt(order * order + x * x)
     series = 1 + sum(
         np.polynomial.polynomial.polyval((order / radii) ** 2, terms) / divisor / (-radii) ** power

@@ -217,7 +217,7 @@ def within_range(summary: Floats, strikes: Floats, chosen: Integers, tops: Float
 
 @inlined
 def outside(summary: Floats, strike: Floats) -> Floats:
-    """Positive where the loss cannot cross it. So a strike has the same digits whichever others are chosen."""
+    """Positive where the loss cannot cross it. So no digit of one strike depends on the others."""
     return maximum(strike - load(summary, HIGHEST), load(summary, LOWEST) - strike)
 
 

@@ -68,14 +68,14 @@ def shortfalls(
     groups = range(leading, len(losses.counts) - lattice.odd_moves.shape[1])
     steps = lattice_steps(block, losses, units, groups, lattice.is_exact, tops)
     top, blurs = steps.top, steps.blurs
-    zeros, last = steps.longest.max(), 0
+    zeros, last = int(steps.longest.max()), 0
     points, below, areas = new_rows(zeros + top + 2), new_rows(top), new_rows(top)
     points[:], law = 0.0, points[zeros:]
     for lane in range(LANES):
         last = max(last, _spread_counts(counted, block.sizes[0, lane] / units[lane], lane, law, blurs))
     for group in groups:
         for _ in range(losses.counts[group]):
-            last = min(last + steps.longest[group], top)
+            last = min(last + int(steps.longest[group]), top)
             add_name(points, zeros, zeros, last, steps, group)
     mass = area = filled(0.0)
     for point in range(top):
@@ -244,7 +244,7 @@ def _spread_counts(counted: Floats, size: float, lane: int, law: Floats, blurs: 
 def lattice_steps(
     block: Block, losses: Losses, units: Floats, wanted: range, is_exact: bool, tops: Floats
 ) -> Steps:
-    """Those of the wanted groups, for losses up to each lane's top. A lane whose top is zero is not needed."""
+    """Those of the wanted groups, for losses up to each lane's top. A lane with none is not needed."""
     (outcomes, groups), scale, zero, blur = losses.sizes.shape, 1.0 / load(units, 0), filled(0.0), filled(0.0)
     needed, top = load(tops, 0), int(lane_max(load(tops, 0) * scale)) + 1
     is_alike = not losses.is_marked_down and lane_min(scale) == lane_max(scale)  # in every lane

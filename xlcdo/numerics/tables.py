@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
@@ -152,22 +151,42 @@ def sampled(function: TailAndDensity, nearest: float, farthest: float, offset: f
             -2, math.log((farthest + offset) / (nearest + offset)) / step + 4
         )
         tails, densities = function(np.exp(logs) - offset)
-        known = sliding_window_view(np.array([tails, -densities * np.exp(logs) * step]), 4, axis=1)
-        powers = np.einsum("pvk,vck->pc", _HERMITE, known)
-        if (np.abs(np.diff(powers[-1])) < _SAMPLING_ERROR * (np.abs(powers[0, 1:]) + _SMALL_TAIL)).all():
+        powers, is_enough = _polynomials(tails, -densities * np.exp(logs) * step)
+        if is_enough:
             break
     else:
         return function
 
     def stand_in(distances: Floats) -> tuple[Floats, Floats]:
-        places = (np.log(distances + offset) - logs[1]) / step
-        cells = places.astype(np.int64).clip(0, powers.shape[1] - 1)
-        t, value, slope = places - cells, 0 * places, 0 * places
-        for term in powers[::-1].take(cells, axis=1):
-            value, slope = value * t + term, slope * t + value
-        return value, -slope / (step * (distances + offset))
+        values, slopes = _evaluated(powers, (np.log(distances + offset) - logs[1]) / step)
+        return values, slopes / (-step * (distances + offset))
 
     return stand_in
+
+
+@kernel
+def _polynomials(values: Floats, slopes: Floats) -> tuple[Floats, bool]:
+    """By cell and power; and whether they are close enough."""
+    powers, is_enough = np.zeros((len(values) - 3, len(_HERMITE))), True
+    for cell in range(len(powers)):
+        for power in range(len(_HERMITE)):
+            for point in range(4):
+                powers[cell, power] += _HERMITE[power, 0, point] * values[cell + point]
+                powers[cell, power] += _HERMITE[power, 1, point] * slopes[cell + point]
+        error = abs(powers[cell, -1] - powers[max(cell - 1, 0), -1])
+        is_enough &= error < _SAMPLING_ERROR * (abs(powers[cell, 0]) + _SMALL_TAIL)
+    return powers, is_enough
+
+
+@kernel
+def _evaluated(powers: Floats, places: Floats) -> tuple[Floats, Floats]:
+    values, slopes = np.empty(len(places)), np.empty(len(places))
+    for point, place in enumerate(places):
+        cell, value, slope = min(max(int(place), 0), len(powers) - 1), 0.0, 0.0
+        for power in range(len(_HERMITE) - 1, -1, -1):
+            value, slope = value * (place - cell) + powers[cell, power], slope * (place - cell) + value
+        values[point], slopes[point] = value, slope
+    return values, slopes
 
 
 @kernel

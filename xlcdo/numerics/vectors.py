@@ -112,8 +112,8 @@ def if_positive(test: Floats, values: Floats, others: Floats) -> Floats:
 def locate(layout: Layout, distances: Floats, places: Floats, row: int) -> None:
     """Where distances from the start of a `TailTable` lie, in two rows of `places` for each `row`.
 
-    The first holds the bits of an integer that finds the cell. The second is from one to two across the cell, and is
-    negative below the start.
+    The first holds the bits of an integer that finds the cell. The second is from one to two across the
+    cell, and is negative below the start.
     """
     nearest, farthest, offset, lower, shift, first = layout
     bits = (np.abs(distances) + offset).clip(nearest, farthest).view(np.int64)
@@ -281,8 +281,8 @@ def _teach_numba() -> None:
     define(filled, row, (types.Float,), spread)
     define(summed, row, (Row,), spread)
     define(highest, row, (Row,), spread)
-    for function, combine in ((lane_sum, add), (lane_min, lesser), (lane_max, greater)):
-        define(function, types.float64, (Row,), over_lanes(combine))
+    for reduction, combine in ((lane_sum, add), (lane_min, lesser), (lane_max, greater)):
+        define(reduction, types.float64, (Row,), over_lanes(combine))
     define(maximum, row, (Row, Row), greater)
     define(minimum, row, (Row, Row), lesser)
     define(floor, row, (Row,), intrinsic("floor"))

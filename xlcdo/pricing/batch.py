@@ -30,6 +30,7 @@ from xlcdo.pricing.work import paced
 # In many scenarios, or where correlations are tabulated, up to this many maturities share their dates.
 # Otherwise each has the dates that a pricer would give it, and so the same price.
 _SHARED_MATURITIES = 12
+_FEW_STRIKES = 32  # whose correlations today are found one by one, and so are shared with the pricer's prices
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,6 +175,12 @@ class Batch:
                 found[:] = np.clip(
                     (0.0 if shifts is None else shifts[:, :1]) + np.asarray(correlation), 0.0, 1.0
                 )
+            return found
+
+        is_today = shifts is None and self._distinct[0] == [pricer.curves]
+        if is_today and strikes.ndim == 1 and len(strikes) <= _FEW_STRIKES:
+            today, points = pricer.surface(correlation), zip(strikes.tolist(), maturities, strict=True)
+            found[:] = [today.at(pricer.net_strike(k), day).correlation for k, day in paced(list(points))]
             return found
 
         def surface(group: _Group) -> Surface:

@@ -9,6 +9,7 @@ enough. A pool that has a guide holds the guide's plan. docs/methodology/recursi
 Probabilities are by (level, group, column), where a group is a set of names that are alike.
 """
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,6 +29,7 @@ from xlcdo.pricing.accuracy import SERIES, choose_methods
 from xlcdo.pricing.memo import Memo
 from xlcdo.pricing.name_groups import NameGroups, kinds_of
 from xlcdo.pricing.portfolio import Portfolio, Writedowns, graded_grid
+from xlcdo.pricing.threads import each_share
 from xlcdo.pricing.work import charge
 
 _CHEAP_COUNT = 100  # defaults to the strike, up to which counting them is quicker than the series
@@ -127,8 +129,15 @@ class ExactPool(Portfolio):
         if not (_is_counted(losses) or all(latent.is_step for latent in regime.links)):
             reach = float((methods[1] * strikes[:, None]).max(axis=0).mean())
             at_node += _POINT * len(self.weights) * reach / losses.lattice.unit
-        charge(_PASS + at_node * len(nodes.points))
-        return integrals.integrate(defaults, losses, nodes, strikes, *methods, is_estimated, False)
+
+        def work(share: Flags | None) -> tuple[Floats, Floats, float]:
+            expanded, recursed = methods if share is None else (each & share for each in methods)
+            return integrals.integrate(
+                defaults, losses, nodes, strikes, expanded, recursed, is_estimated, False
+            )
+
+        parts = each_share(work, methods[0].shape[1], _PASS + at_node * len(nodes.points))
+        return functools.reduce(lambda a, b: (a[0] + b[0], a[1] + b[1], max(a[2], b[2])), parts)
 
     def _survey(self, regime: Regime, losses: Losses, strikes: Floats, slack: float) -> _Survey:
         shape = len(strikes), self.probabilities.shape[1]
@@ -258,12 +267,22 @@ class ExactPool(Portfolio):
                 others = Defaults.known(np.empty((len(losses.counts), 0)), len(plan), floor=1.0)
             else:
                 others = regime.defaults(levels, shifted.values, nodes)
-            charge(_PASS + 4 * _LEVEL * len(defaults.thresholds) * len(nodes.points))
-            values, most = integrals.changes(
-                defaults, losses, others, changed, nodes, float(strike), halvings == halving, plan == SERIES
-            )
-            totals, recovered = totals + values, max(recovered, most)
+            terms = defaults, losses, others, changed, nodes, float(strike)
+            seconds = _PASS + 4 * _LEVEL * len(defaults.thresholds) * len(nodes.points)
+            for values, most in each_share(
+                functools.partial(_changes_in, terms, halvings == halving, plan == SERIES), len(plan), seconds
+            ):
+                totals, recovered = totals + values, max(recovered, most)
         return totals, recovered
+
+
+def _changes_in(
+    terms: tuple[Defaults, Losses, Defaults, Losses, Nodes, float],
+    is_wanted: Flags,
+    is_expanded: Flags,
+    share: Flags | None,
+) -> tuple[Floats, float]:
+    return integrals.changes(*terms, is_wanted if share is None else is_wanted & share, is_expanded)
 
 
 def _is_cheap(losses: Losses, strike: float) -> bool:
