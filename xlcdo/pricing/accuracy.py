@@ -20,8 +20,7 @@ _TAIL = 0.01  # the relative error in a far tail, where any absolute one would h
 _KINK = 2.0  # at a knot of the curves, the error between dates can be this many times its estimate
 _ROUNDING = 1e-13
 _LEAST_SLACK = 0.25  # for the nodes, which cannot be exact
-# Many scenarios are priced for their gains, which may err this many times as much as a price.
-MANY_SCENARIOS, GAIN_SLACK = 32, 4.0
+MANY_SCENARIOS = 32  # are priced for their gains
 MAX_HALVINGS = 4
 SERIES = -1  # in a plan; the recursion is its number of halvings
 
@@ -34,6 +33,17 @@ class Accuracy(NamedTuple):
 
 
 GAUSSIAN, LEVY = Accuracy(5e-6, 1e-4), Accuracy(2.5e-5, 5e-4)  # the second also for stochastic recovery
+GAINS = Accuracy(2e-5, 4e-4)  # whatever the model
+
+
+def root_slack(accuracy: Accuracy) -> float:
+    """For the losses that set a price's correlations. An error in those reaches every date and maturity."""
+    return GAUSSIAN.absolute / accuracy.absolute
+
+
+def gain_slack(accuracy: Accuracy) -> float:
+    """How much more than a price a pass may err, for gains. At least half of its error cancels in them."""
+    return max(GAINS.absolute / accuracy.absolute, 2.0)
 
 
 def between_points(strikes: Any, losses: Any, expected: Any, absolute: float, relative: float) -> Any:

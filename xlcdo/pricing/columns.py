@@ -61,6 +61,7 @@ class Columns:
     may_tabulate: bool
     slack: float  # scales the error that is allowed in each pass
     _tables: Memo[list[_Piece]] = field(default_factory=lambda: Memo(8), init=False, repr=False)
+    _reached: list[float] = field(default_factory=lambda: [0.0], init=False, repr=False)  # by a table's strikes
     _scenarios: Memo[Portfolio] = field(default_factory=lambda: Memo(_BLOCK), init=False, repr=False)
 
     @cached_property
@@ -156,6 +157,8 @@ class Columns:
 
     def _tabulated(self, strikes: Floats, correlations: Floats, slack: float) -> tuple[Floats | None, Floats]:
         """What tables give, if anything, and the correlations that are left for passes of their own."""
+        if strikes.shape[1] > 1:  # a strike that is not wanted must not lengthen the table
+            strikes = np.where(np.isnan(correlations), strikes.min(), strikes)
         axis, taps, shares = self._strike_axis(strikes)
         is_kept = self.stakes is None
         pieces = self._tables.get((axis.tobytes(), slack), list) if is_kept else []
@@ -205,7 +208,9 @@ class Columns:
         top, is_straight = names.largest[0], names.is_on_grid and len(names.grid) <= _MOST_STRIKES
         grid = names.grid if is_straight else graded_grid(top)
         if strikes.shape[1] > 1:  # a few ranges serve every step of a root, so that each table is used again
+            highest = max(highest, self._reached[0])
             highest = min((end for end in (top / 4, top / 2) if end >= highest), default=max(top, highest))
+            self._reached[0] = highest
         axis = grid[: grid.searchsorted(highest) + 2]
         has_recoveries = self.stakes is not None and highest + names.largest[1] > names.notional
         if strikes.shape[1] == 1 and (has_recoveries or not is_straight or len(strikes) <= len(axis)):

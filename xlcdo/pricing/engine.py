@@ -23,7 +23,7 @@ from xlcdo.curves.market import Market
 from xlcdo.models.model import Model
 from xlcdo.models.recovery import RECOVERIES
 from xlcdo.numerics.arrays import Floats, Integers
-from xlcdo.pricing.accuracy import GAIN_SLACK, GAUSSIAN, MANY_SCENARIOS, Accuracy
+from xlcdo.pricing.accuracy import GAINS, MANY_SCENARIOS, gain_slack, root_slack
 from xlcdo.pricing.columns import Columns, Correlations
 from xlcdo.pricing.exact_pool import ExactPool
 from xlcdo.pricing.large_pool import LargePool
@@ -109,7 +109,7 @@ class Engine:
         may_tabulate: bool = False,
     ) -> "Engine":
         """The `guide` has one scenario, which must be like these in all but its hazards and their knots."""
-        pool, slack = curves[0].pool, GAIN_SLACK if len(curves) >= MANY_SCENARIOS else 1.0
+        pool = curves[0].pool
         live = ~pool.defaulted
         hazards = np.array([each.hazard.hazards for each in curves]).compress(live, axis=1)
         if guide is None:
@@ -118,6 +118,7 @@ class Engine:
             kind = ExactPool if method is PoolMethod.EXACT else LargePool
             names = kind(np.empty((len(weights), 0)), weights, *terms, kinds=kinds_of(hazards[0]))
             return cls(curves, hazards, names, None, may_tabulate)
+        slack = gain_slack(guide.names.accuracy) if len(curves) >= MANY_SCENARIOS else 1.0
         kinds = kinds_of(np.concatenate([*hazards, guide.hazards[0]], axis=1))
         if slack != guide.slack or kinds.max() > kinds_of(guide.hazards[0]).max():  # or its work is shared
             guide = cls(guide.curves, guide.hazards, replace(guide.names, kinds=kinds), slack=slack)
@@ -145,9 +146,7 @@ class Engine:
         def build() -> Columns:
             guide = self.guide.columns(times, stakes) if self.guide else None
             dates = (self.market, times), self.curves[0].hazard.exposures(times)
-            slack = (
-                1.0 if stakes is None else self.slack
-            )  # an error in a correlation grows at later maturities
+            slack = self.slack if stakes is not None else 1.0 if self.slack > 1 else root_slack(self.names.accuracy)
             return Columns(self.names, self.hazards, *dates, stakes, guide, self.may_tabulate, slack)
 
         return self._columns.get((times.tobytes(), stakes is None or stakes.tobytes()), build)
@@ -287,9 +286,7 @@ class Engine:
         is_for_gains: bool = False,
     ) -> Iterator[tuple[int, Integers, Floats]]:
         """Each level of dates that is enough for some base tranches, with those and their writedowns."""
-        rows, values, accuracy = np.arange(len(strikes)), None, self.names.accuracy
-        if is_for_gains:
-            accuracy = Accuracy(*(GAIN_SLACK * each for each in GAUSSIAN))
+        rows, values, accuracy = np.arange(len(strikes)), None, GAINS if is_for_gains else self.names.accuracy
         for depth, level in enumerate(timeline.levels()):
             added = self._added(level, timeline).writedowns(strikes, correlations)
             values = added if values is None else np.concatenate([values, added], axis=3)
