@@ -34,7 +34,7 @@ def check_between(what: str, value: float, low: float, high: float) -> float:
 
 
 def check_fraction(what: str, value: float) -> float:
-    return check_between(what, value, 0.0, 1.0)
+    return float(value) if 0.0 <= value <= 1.0 else check_between(what, value, 0.0, 1.0)
 
 
 def check_spread(what: str, value: float) -> float:

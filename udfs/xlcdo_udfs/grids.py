@@ -7,6 +7,7 @@ from math import inf
 from numbers import Real
 
 from xlcdo.errors import InputError
+from xlcdo.frozen import hashed_once
 from xlcdo_udfs.cells import Cell, CellError, Grid
 
 MAX_CELLS = 1_000_000
@@ -15,16 +16,25 @@ MAX_CELLS = 1_000_000
 _PLAIN = frozenset({float, str, type(None), CellError, date})
 
 
+@hashed_once
+class _Range(tuple[tuple[Cell, ...], ...]):
+    """It is in the key of several caches."""
+
+
 def to_grid(value: object, argument: str) -> Grid:
     """A scalar becomes one cell, a flat list one column, and ragged rows are padded with blanks."""
+    if value is None:
+        return ((None,),)
     if hasattr(value, "columns") and hasattr(value, "to_numpy"):  # a DataFrame, without importing pandas
         value = [list(value.columns), *value.to_numpy(dtype=object, na_value=None).tolist()]
     elif hasattr(value, "tolist"):
         value = value.tolist()
     if not isinstance(value, list | tuple):
         return ((_to_cell(value, argument),),)
-    rows = [row if isinstance(row, list | tuple) else (row,) for row in value]
-    width = max(map(len, rows), default=0)
+    is_table = {list, tuple}.issuperset(map(type, value))
+    rows = value if is_table else [row if isinstance(row, list | tuple) else (row,) for row in value]
+    widths = set(map(len, rows))
+    width = max(widths, default=0)
     if width == 0:
         return ((None,),)
     if width * len(rows) > MAX_CELLS:
@@ -34,7 +44,9 @@ def to_grid(value: object, argument: str) -> Grid:
         )
     if not _PLAIN.issuperset(map(type, chain.from_iterable(rows))):
         rows = [[_to_cell(cell, argument) for cell in row] for row in rows]
-    return tuple(tuple(row) + (None,) * (width - len(row)) for row in rows)
+    return _Range(
+        map(tuple, rows) if len(widths) == 1 else ((*row, *[None] * (width - len(row))) for row in rows)
+    )
 
 
 def _to_cell(value: object, argument: str) -> Cell:

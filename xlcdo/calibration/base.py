@@ -236,15 +236,12 @@ def _root(
     A `rough` price only guides. It finds the guess, and gives the last step if the true price there is near.
     """
     if rough and (start := _root(rough, quote, lower, guess)[0]) and _SLOPE_STEP < start < 1 - _SLOPE_STEP:
-        guess, legs = start, base(start)
-        change, missing = (
-            rough(start + _SLOPE_STEP).less(rough(start - _SLOPE_STEP)),
-            miss(quote, legs.less(lower)),
-        )
-        slope = missing - miss(quote, legs.less(change).less(lower))
-        if abs(missing) < min(_NEAR, -slope / 2):
-            steps = missing / slope
-            return start - 2 * _SLOPE_STEP * steps, legs.less(Legs(*(steps * each for each in change)))
+        guess, priced = start, base(start)
+        change = rough(start + _SLOPE_STEP).less(rough(start - _SLOPE_STEP))
+        missing, before = (miss(quote, each.less(lower)) for each in (priced, priced.less(change)))
+        if abs(missing) < min(_NEAR, (before - missing) / 2):
+            steps = missing / (missing - before)
+            return start - 2 * _SLOPE_STEP * steps, priced.less(Legs(*(steps * each for each in change)))
     points: list[Point] = []
     tried: list[Legs] = []
 

@@ -18,13 +18,13 @@ pool, and strikes are net of past defaults.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from xlcdo.choices import PoolMethod, RecoveryModel
 from xlcdo.contracts.tranche import Tranche
+from xlcdo.frozen import cached_property
 from xlcdo.numerics.arrays import Floats, Integers
 from xlcdo.pricing.portfolio import Portfolio
 from xlcdo.pricing.pricer import Pricer

@@ -52,7 +52,8 @@ def name_curves(market: Market, pool: Pool, quoted_on: date | None = None) -> Ha
         tenor = tenors.get(knots[piece], knots[piece])
         return f"the {tenor} spread of {name}, {basis_points(spreads[row, piece])},"
 
-    running, points = np.where(np.isnan(upfronts), spreads, coupons[:, None]), np.nan_to_num(upfronts)
+    is_par = np.isnan(upfronts)
+    running, points = np.where(is_par, spreads, coupons[:, None]), np.where(is_par, 0.0, upfronts)
     return HazardCurves.bootstrap(
         market, knots, running, pool.recoveries, pool.names, upfronts=points, describe=describe
     )

@@ -214,6 +214,8 @@ class Pool:
     @property
     def settled_loss(self) -> float:
         """What past defaults have taken from the bottom of the structure."""
+        if not np.count_nonzero(self.defaulted):
+            return self.cumulative_loss
         return self.cumulative_loss + float((self.weights * (1 - self.recoveries))[self.defaulted].sum())
 
     @property
@@ -225,7 +227,7 @@ class Pool:
     @property
     def factor(self) -> float:
         """The share of the original notional that has not defaulted."""
-        return self.index_factor - float(self.weights[self.defaulted].sum())
+        return self.index_factor - sum(self.weights[self.defaulted].tolist())
 
     def coupons_or(self, default: float) -> Floats:
         """Each name's coupon, with `default` for a name that has none."""

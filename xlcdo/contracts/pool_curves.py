@@ -11,7 +11,6 @@ adjustment of O'Kane, "Modelling Single-name and Multi-name Credit Derivatives".
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from xlcdo.curves.cds import cds_spread
 from xlcdo.curves.hazard import CurveEnd, HazardCurves
 from xlcdo.curves.market import IndexQuote, Market
 from xlcdo.errors import InputError, NoSolutionError, XlcdoError
+from xlcdo.frozen import cached_property
 from xlcdo.numerics.arrays import Floats
 from xlcdo.numerics.roots import falling_roots
 

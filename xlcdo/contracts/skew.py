@@ -11,7 +11,7 @@ from xlcdo.curves.dates import Maturity, Tenor, as_maturity
 from xlcdo.curves.hazard import CurveEnd
 from xlcdo.curves.market import Market
 from xlcdo.errors import InputError
-from xlcdo.frozen import set_fields
+from xlcdo.frozen import hashed_once, set_fields
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,14 +37,17 @@ class SkewPoint:
     def __init__(self, detach: float, correlation: float, maturity: Maturity | None = None) -> None:
         if check_fraction("detach", detach) == 0:
             raise InputError("detach is 0%; a base correlation needs a strike above zero.")
+        if not 0 <= correlation <= 1:
+            check_fraction(f"the correlation at {percent(detach)}", correlation)
         set_fields(
             self,
             detach=float(detach),
-            correlation=check_fraction(f"the correlation at {percent(detach)}", correlation),
+            correlation=float(correlation),
             maturity=None if maturity is None else as_maturity(maturity),
         )
 
 
+@hashed_once
 @dataclass(frozen=True, init=False)
 class Skew:
     """Base correlations by strike, and for a surface by maturity too.

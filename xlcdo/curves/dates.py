@@ -75,6 +75,8 @@ def as_date(value: date | str) -> date:
 
 
 def as_maturity(value: Maturity) -> date | Tenor:
+    if type(value) is date:
+        return value
     if isinstance(value, Tenor) or (isinstance(value, str) and value.strip()[-1:].isalpha()):
         return Tenor.parse(value)
     return as_date(value)

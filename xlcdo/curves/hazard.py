@@ -9,6 +9,7 @@ A par spread is a coupon with no upfront. This is the curve of the ISDA CDS Stan
 (name, knot) unless they say otherwise.
 """
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -133,8 +134,9 @@ class HazardCurves:
 
     def exposures(self, times: Floats) -> Floats:
         """The years spent in each piece by each time, by piece and time."""
-        starts = np.array([0.0, *(self.market.years_to(knot) for knot in self.knots[:-1]), np.inf])[:, None]
-        spent: Floats = np.maximum(np.minimum(times, starts[1:]) - starts[:-1], 0.0)
+        starts = [0.0, *map(self.market.years_to, self.knots[:-1])]
+        bounds = np.array([starts, [*starts[1:], math.inf]])[..., None]
+        spent: Floats = np.maximum(np.minimum(times, bounds[1]) - bounds[0], 0.0)
         return spent
 
     def default_probabilities(self, times: Floats) -> Floats:

@@ -18,7 +18,7 @@ from xlcdo.curves.dates import (
 from xlcdo.curves.indices import IndexName, index_name
 from xlcdo.curves.rates import DiscountCurve, Rates, currency_code, discount_curve
 from xlcdo.errors import InputError
-from xlcdo.frozen import set_fields
+from xlcdo.frozen import hashed_once, set_fields
 
 FIRST_YEAR, LAST_YEAR = 1990, 2150
 STANDARD_COUPON = 0.01
@@ -61,6 +61,7 @@ class IndexQuote:
         return f"price of {percent(self.price)}"
 
 
+@hashed_once
 @dataclass(frozen=True, init=False)
 class Market:
     """Everything but the pool that a price needs. Rates, spreads and coupons are decimals.
@@ -176,7 +177,7 @@ class Market:
         """The day on which a contract traded today ends. None stands for the market's own maturity."""
         if maturity is None:
             return self.maturity
-        day = self.maturity_of(maturity)
+        day = maturity if type(maturity) is date else self.maturity_of(maturity)
         if day <= self.valuation_date:
             raise InputError(f"maturity {day} is not after the valuation date, {self.valuation_date}.")
         if day.year > self.valuation_date.year + MAX_YEARS + 1:

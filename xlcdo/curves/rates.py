@@ -29,7 +29,7 @@ from xlcdo.curves.dates import (
     years_between,
 )
 from xlcdo.errors import InputError
-from xlcdo.frozen import set_fields
+from xlcdo.frozen import hashed_once, set_fields
 from xlcdo.numerics.arrays import Floats
 from xlcdo.numerics.roots import bracketed_root
 
@@ -89,6 +89,7 @@ class RateQuote:
         return f"{self.instrument} {self.tenor}"
 
 
+@hashed_once
 @dataclass(frozen=True, init=False)
 class Rates:
     """The quotes of one curve.

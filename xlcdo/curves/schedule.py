@@ -5,6 +5,7 @@ Standard Model. Under `textbook` periods are equal quarters and defaults fall in
 "Options, Futures, and Other Derivatives". Arrays run over periods, or over segments where they say so.
 """
 
+import bisect
 import functools
 import math
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from xlcdo.choices import Convention
 from xlcdo.curves.dates import DAY, add_months, coupon_date_on_or_before, following
 from xlcdo.curves.market import Market
 from xlcdo.numerics.arrays import Floats, Integers
+from xlcdo.numerics.compiled import kernel
 
 # The columns of `Schedule.segments`.
 LENGTH, DISCOUNT, DECAY, OWED, ACCRUING, COUPON = range(6)
@@ -52,35 +54,57 @@ def isda_periods(trade: date, maturity: date, currency: str = "") -> tuple[date,
 @functools.lru_cache(maxsize=256)
 def schedule(market: Market, maturity: date, knots: tuple[date, ...]) -> Schedule:
     """For hazard rates that are flat up to each of `knots`, and beyond the last."""
-    curve, today = market.discount_curve, market.valuation_date
-    knot_times = np.array([market.years_to(knot) for knot in knots[:-1]])
-    if market.convention is Convention.ISDA:
+    curve, today, is_isda = market.discount_curve, market.valuation_date, market.convention is Convention.ISDA
+    knot_times = [market.years_to(knot) for knot in knots[:-1]]
+    if is_isda:
         dates = isda_periods(today, maturity, market.currency)
-        days = np.array([(day - today).days - 1 for day in dates])  # protection runs from the start of a day
-        times, fractions, accrued = days[1:] / 365, np.diff(days) / 360, -days[0] / 360
-        paid = np.append(days[1:-1] + 1, (following(maturity, market.currency) - today).days) / 365
-        settlement = float(curve.discount(market.years_to(market.settlement_date)))
-        cuts = np.concatenate([times, knot_times, curve.times])
+        days = [(day - today).days - 1 for day in dates]  # protection runs from the start of a day
+        times, starts, accrued = [day / 365 for day in days[1:]], np.array(days, float), -days[0] / 360
+        paid = [(day + 1) / 365 for day in days[1:-1]] + [
+            market.years_to(following(maturity, market.currency))
+        ]
+        others = [*paid, market.years_to(market.settlement_date)]
     else:
         years = market.years_to(maturity)
-        times = paid = years - np.arange(math.ceil(4 * years - 1e-9))[::-1] / 4
-        fractions, accrued, settlement = np.diff(times, prepend=0.0), 0.0, 1.0
-        cuts = np.concatenate([times, knot_times, [0.0]])
-    cuts = np.unique(cuts[cuts <= times[-1]])
-    starts = cuts[:-1]
-    periods = times.searchsorted(starts, side="right")
-    segments = np.zeros((len(starts), 6))
-    segments[:, LENGTH] = cuts[1:] - starts
-    if market.convention is Convention.ISDA:
-        logs = curve.log_discount(cuts)
-        segments[:, DISCOUNT], segments[:, DECAY] = np.exp(logs[:-1]) / settlement, logs[:-1] - logs[1:]
-        segments[:, OWED] = (starts * 365 - days[periods] + 0.5) / 360  # the standard model's half day
-        segments[:, ACCRUING] = segments[:, LENGTH] * 365 / 360
-    else:
-        segments[:, DISCOUNT] = curve.discount(times - fractions / 2)[periods]
-        segments[:, OWED] = fractions[periods] / 2
-    firsts = periods.searchsorted(np.arange(len(times)))
-    coupons = fractions * curve.discount(paid) / settlement
-    segments[np.append(firsts[1:], len(starts)) - 1, COUPON] = coupons
-    pieces = knot_times.searchsorted(starts, side="right")
-    return Schedule(times, coupons, float(accrued), segments, pieces, firsts)
+        times = [years - quarter / 4 for quarter in reversed(range(math.ceil(4 * years - 1e-9)))]
+        starts, accrued = np.array([0.0, *times]), 0.0
+        others = [*times, *((starts[1:] + starts[:-1]) / 2).tolist(), 0.0]
+    cuts = sorted({*times, *knot_times, *(curve.times.tolist() if is_isda else [0.0])})
+    count = bisect.bisect_right(cuts, times[-1])
+    points, ends = np.array(cuts[:count] + others), np.array(times)
+    coupons, segments, firsts = _cut(points[:count], curve.log_discount(points), ends, starts, is_isda)
+    pieces = np.array(knot_times).searchsorted(points[: count - 1], side="right")
+    return Schedule(ends, coupons, accrued, segments, pieces, firsts)
+
+
+@kernel
+def _cut(
+    cuts: Floats, logs: Floats, ends: Floats, starts: Floats, is_isda: bool
+) -> tuple[Floats, Floats, Integers]:
+    """The coupons, the segments and each period's first. `starts` has the last end too, in days if `is_isda`.
+
+    The logs of the discount factors are at the cuts, at each payment, under `textbook` in the middle of each
+    period, and at settlement.
+    """
+    coupons, firsts, segments = (
+        np.empty(len(ends)),
+        np.empty(len(ends), np.int64),
+        np.zeros((len(cuts) - 1, 6)),
+    )
+    row, settlement = 0, math.exp(logs[-1])
+    for period, end in enumerate(ends):
+        firsts[period], fraction = row, (starts[period + 1] - starts[period]) / (360 if is_isda else 1)
+        while row < len(segments) and cuts[row] < end:
+            own = segments[row]
+            own[LENGTH] = cuts[row + 1] - cuts[row]
+            if is_isda:
+                own[DISCOUNT], own[DECAY] = math.exp(logs[row]) / settlement, logs[row] - logs[row + 1]
+                own[OWED] = (cuts[row] * 365 - starts[period] + 0.5) / 360  # the standard model's half day
+                own[ACCRUING] = own[LENGTH] * 365 / 360
+            else:
+                own[DISCOUNT], own[OWED] = math.exp(logs[len(cuts) + len(ends) + period]), fraction / 2
+            row += 1
+        coupons[period] = segments[row - 1, COUPON] = (
+            fraction * math.exp(logs[len(cuts) + period]) / settlement
+        )
+    return coupons, segments, firsts

@@ -1,12 +1,12 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 
 from xlcdo.choices import MappingMethod
 from xlcdo.errors import NoSolutionError
+from xlcdo.frozen import cached_property
 from xlcdo.numerics.arrays import Floats
 from xlcdo.pricing.batch import BaseMarks, Batch
 

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from xlcdo.contracts.pool import Pool
+from xlcdo.frozen import cached_property
 from xlcdo.numerics.arrays import Flags, Floats
 
 _NEVER = date.max.toordinal()

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
-from functools import cached_property
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -13,7 +12,7 @@ from xlcdo.choices import IndexBasis
 from xlcdo.contracts.correlation import as_correlation
 from xlcdo.contracts.skew import Correlation
 from xlcdo.errors import InputError, XlcdoError
-from xlcdo.frozen import set_fields
+from xlcdo.frozen import cached_property, set_fields
 from xlcdo.market.basis import with_basis
 from xlcdo.market.bump import ONE_BP, Bump
 from xlcdo.market.shifts import Factor

@@ -6,7 +6,6 @@ mapped pool that follow the index which it names.
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +15,7 @@ from xlcdo.contracts.skew import Skew
 from xlcdo.curves.dates import Tenor, maturity_date
 from xlcdo.curves.market import IndexQuote
 from xlcdo.errors import InputError
+from xlcdo.frozen import cached_property
 from xlcdo.market.marks import IndexMarks, MarketDay
 from xlcdo.market.shifts import BY_NAME, INDEX_MOVES, RATIOS, SPREAD_MOVES, Factor, Move, Shifts
 from xlcdo.numerics.arrays import Flags, Floats

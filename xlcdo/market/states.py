@@ -9,7 +9,6 @@ unless it is mapped again.
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -18,6 +17,7 @@ from xlcdo.choices import Convention, Sticky
 from xlcdo.contracts.pool_curves import PoolCurves
 from xlcdo.curves.dates import DAY
 from xlcdo.errors import XlcdoError
+from xlcdo.frozen import cached_property
 from xlcdo.market.basis import with_basis, without_basis
 from xlcdo.market.defaults import DefaultHistory, Defaults
 from xlcdo.market.marking import Marking, Source

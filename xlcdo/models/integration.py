@@ -13,11 +13,11 @@ The numbers below trade speed for accuracy, and `tests/core/pricing/test_engine_
 import functools
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr
 
+from xlcdo.frozen import cached_property
 from xlcdo.models.regime import LatentVariable, Regime
 from xlcdo.numerics.arrays import Floats, Integers
 from xlcdo.numerics.edges import POWERS, STRIDES, approaches, graded_edges
@@ -104,11 +104,11 @@ def factor_nodes(
     is_whole_normal = regime.factor is NORMAL and regime.span == (-math.inf, math.inf)
     if not latents and is_whole_normal:
         return Nodes.discrete(np.zeros(1), np.ones(1), columns)
-    if is_whole_normal and cut is None and all(_is_mild_gaussian(latent) for latent in latents):
+    if is_whole_normal and cut is None and all(map(_is_mild_gaussian, latents)):
         return _trapezoid(latents, sets, names, halvings)
     if cut is None:
         cut = np.full(columns, np.inf)
-    if all(latent.is_step for latent in latents):
+    if regime.is_stepped:
         jumps = [latent.stress_at(each.ordered, 0.0) for latent in latents for each in sets]
         return panels(regime.factor, np.hstack([np.empty((columns, 0)), *jumps]), regime.bounds, cut, order=1)
     is_few = len(thresholds.counts) <= _FEW_GROUPS

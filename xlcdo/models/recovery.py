@@ -24,7 +24,7 @@ class Recovery(Hashable, Protocol):
         """By level and name: its share of the default probability, and the mean loss that passing it adds."""
 
     def losses(self, recoveries: Floats) -> Floats | None:
-        """The loss in each outcome, by outcome and name; None if it depends on the factor."""
+        """By outcome, from the least loss up, and by name; None if it depends on the factor."""
 
 
 class _Fixed:

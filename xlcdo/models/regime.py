@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlcdo.frozen import cached_property
 from xlcdo.numerics.arrays import Floats, Integers
 from xlcdo.numerics.conditional import Defaults
 from xlcdo.numerics.quadrature import Nodes
@@ -47,7 +48,7 @@ Link = LatentVariable  # the name that users' own models import
 
 
 def _is_ever(chance: float | Floats) -> bool:
-    return chance != 0 if isinstance(chance, float | int) else bool(chance.any())
+    return bool(chance.any()) if isinstance(chance, np.ndarray) else chance != 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +68,14 @@ class Regime:
             return cls((), independent=1.0, weight=weight)
         return cls((LatentVariable.gaussian(1.0),), weight=weight)
 
-    @property
+    @cached_property
     def factor_driven(self) -> list[LatentVariable]:
         return [latent for latent in self.links if latent.loading > 1e-12 and _is_ever(latent.share)]
+
+    @cached_property
+    def is_stepped(self) -> bool:
+        """Whether the factor moves the names' chances only in steps, if at all."""
+        return all(latent.is_step for latent in self.factor_driven)
 
     @property
     def is_plain(self) -> bool:
@@ -101,7 +107,7 @@ class Regime:
         for place, latent in enumerate(self.links):
             *layout, first = latent.shock.layout
             shift = latent.drift / latent.scale + latent.shock.start
-            terms += [1 / latent.scale, latent.loading / latent.scale, shift, *layout, first - cells]
+            terms += [1 / latent.scale, latent.loading / latent.scale, shift, *layout, float(first - cells)]
             shares[place], cells = latent.share, cells + len(latent.shock.cubics)
         shares[-1] = self.independent
         tables = [latent.shock.cubics for latent in self.links] or [NORMAL.cubics]

@@ -40,11 +40,11 @@ class Lattice(NamedTuple):
     @classmethod
     def for_sizes(cls, sizes: Floats, counts: Integers, most: float) -> "Lattice":
         """For losses that do not depend on the factor, and add up to `most`."""
-        is_unlike = (sizes != sizes[:, :1]).any(axis=0)
-        leading, names = int(is_unlike.argmax()) or len(counts), int(counts.sum())
-        if leading == len(counts) and len(sizes) == 1:
+        is_unlike = sizes != sizes[:, :1]
+        if len(sizes) == 1 and not np.count_nonzero(is_unlike):
             size = float(sizes[0, 0]) or 1.0
-            return cls(size, True, size, leading, *_no_odd_names(), np.ones(sizes.shape))
+            return cls(size, True, size, len(counts), *_no_odd_names(), is_unlike + 1.0)
+        leading, names = int(is_unlike.any(axis=0).argmax()) or len(counts), int(counts.sum())
         smallest, multiples = (
             most / max(_EXACT_POINTS, _EXACT_POINTS_A_NAME * names),
             _multiples(sizes, counts),

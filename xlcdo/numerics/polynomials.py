@@ -11,31 +11,37 @@ _STENCIL = 6  # nodes of each local polynomial; with more, one kink would spoil 
 
 
 @kernel
-def local_weights(x: Floats, scales: Floats, nodes: Integers) -> Floats:
-    """Weights (2, row, point, node) that give a value at every point from those at the `nodes` among them.
+def local_weights(x: Floats, scales: Floats, nodes: Integers) -> tuple[Floats, Floats]:
+    """Weights (row, point, node) that give a value at every point from those at the `nodes` among them.
 
     The value over its scale is taken as a polynomial in x through the nearest nodes. The second set gives
     what the farthest of these adds, which estimates the error.
     """
-    found, size = np.zeros((2, x.shape[0], x.shape[1], len(nodes))), min(_STENCIL, len(nodes))
+    values, errors = np.zeros((*x.shape, len(nodes))), np.zeros((*x.shape, len(nodes)))
+    size, order, ordered = min(_STENCIL, len(nodes)), np.empty(len(nodes), np.int64), nodes.copy()
+    for place, node in enumerate(nodes):
+        rank = 0
+        for other in nodes:
+            rank += other < node
+        order[rank], ordered[rank] = place, node
     for row in range(len(x)):
         first = 0
         for point in range(x.shape[1]):
-            while first + size < len(nodes) and nodes[first + size] - point < point - nodes[first]:
+            while first + size < len(nodes) and ordered[first + size] - point < point - ordered[first]:
                 first += 1
             last = first + size - 1
-            farthest = first if point - nodes[first] > nodes[last] - point else last
+            farthest = first if point - ordered[first] > ordered[last] - point else last
             span = 1.0
             for node in range(first, last + 1):
-                span *= 1.0 if node == farthest else x[row, point] - x[row, nodes[node]]
+                span *= 1.0 if node == farthest else x[row, point] - x[row, ordered[node]]
             for node in range(first, last + 1):
-                above, below = 1.0, scales[row, nodes[node]] / scales[row, point]
+                above, below = 1.0, scales[row, ordered[node]] / scales[row, point]
                 for other in range(first, last + 1):
                     if other != node:
-                        above *= x[row, point] - x[row, nodes[other]]
-                        below *= x[row, nodes[node]] - x[row, nodes[other]]
-                found[0, row, point, node], found[1, row, point, node] = above / below, span / below
-    return found
+                        above *= x[row, point] - x[row, ordered[other]]
+                        below *= x[row, ordered[node]] - x[row, ordered[other]]
+                values[row, point, order[node]], errors[row, point, order[node]] = above / below, span / below
+    return values, errors
 
 
 def chebyshev_points(count: int) -> Floats:

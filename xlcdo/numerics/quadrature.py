@@ -88,9 +88,15 @@ def normal_trapezoid(coarse: float, fine: float, width: float, ends: Floats) -> 
     `ends` is (3, column): the integrand is flat below the first and above the last, and about the second the
     nodes' density rises as a logistic curve of that `width`.
     """
-    lows, highs = np.maximum(ends[0], -_NORMAL_REACH), np.minimum(ends[2], _NORMAL_REACH)
-    centres = np.minimum(np.maximum(ends[1], -2 * _NORMAL_REACH), 2 * _NORMAL_REACH)
-    offsets, steps = _graded(coarse, fine, width, (lows - centres).min(), (highs - centres).max())
+    (lows, centres, highs), nearest, farthest = np.empty(ends.shape), math.inf, -math.inf
+    for column in range(len(lows)):
+        lows[column], highs[column] = (
+            max(ends[0, column], -_NORMAL_REACH),
+            min(ends[2, column], _NORMAL_REACH),
+        )
+        centre = centres[column] = min(max(ends[1, column], -2 * _NORMAL_REACH), 2 * _NORMAL_REACH)
+        nearest, farthest = min(nearest, lows[column] - centre), max(farthest, highs[column] - centre)
+    offsets, steps = _graded(coarse, fine, width, nearest, farthest)
     most, count = len(lows) * (len(offsets) + LANES), 0
     columns, (points, weights, spacings) = np.empty(most, np.int64), np.zeros((3, most))
     for column, centre in enumerate(centres):
@@ -126,11 +132,12 @@ def _graded(coarse: float, fine: float, width: float, low: float, high: float) -
     offsets, steps, x = np.empty(count), np.empty(count), low
     for place in range(count):
         miss = 1.0
-        while abs(miss) > 1e-10:
+        while abs(miss) > 1e-7:  # the last correction squares it
             rank, steps[place] = _rank(coarse, fine, width, x)
             miss = rank - first - place
             x -= miss * steps[place]
-        offsets[place], x = x, x + steps[place]
+        offsets[place] = x
+        x += steps[place] + (steps[place] - steps[max(place - 1, 0)]) / 2
     return offsets, steps
 
 

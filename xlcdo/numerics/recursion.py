@@ -82,7 +82,9 @@ def shortfalls(
         area, mass = area + mass, mass + load(law, point)
         store(below, point, mass)
         store(areas, point, area)
-    for lane in np.flatnonzero(tops):
+    for lane in range(LANES):
+        if not tops[lane]:
+            continue
         odd_law, blur = _odd_law(block, losses, lane), blurs[lane] / (2 * block.summary[MEAN, lane])
         for index in chosen:
             strike, total = strikes[index], 0.0

@@ -6,7 +6,6 @@ table resolves a singularity at zero and a long tail alike.
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from xlcdo.errors import NoSolutionError
+from xlcdo.frozen import cached_property
 from xlcdo.numerics.arrays import Floats
 from xlcdo.numerics.compiled import kernel
 from xlcdo.numerics.vectors import LANES, Layout, across, load, locate, maximum, read_tail, store
@@ -286,7 +286,7 @@ class _Normal(TailTable):
 
     def inverse(self, tails: ArrayLike) -> Floats:
         scores: Floats = ndtri(np.asarray(tails, dtype=float))
-        return -scores.clip(-40.0, 40.0)
+        return np.minimum(np.maximum(-scores, -40.0), 40.0)
 
     rough_inverse = inverse
 

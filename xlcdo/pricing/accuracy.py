@@ -59,6 +59,32 @@ _between_points = kernel(between_points)
 
 
 @kernel
+def date_stakes(weights: Floats, ends: Integers) -> tuple[Floats, Floats]:
+    """From a timeline's weights (part, maturity, side, protection or annuity, date), for one scenario.
+
+    By maturity, side and date, the most that an error moves an upfront; a maturity itself is never
+    interpolated. Then by side and date, the share of an error that reaches a price, if all dates err alike.
+    """
+    parts, count, sides, _, dates = weights.shape
+    upfronts, stakes = np.zeros((count, sides, dates)), np.full((sides, dates), 0.01)
+    for maturity in range(count):
+        for side in range(sides):
+            total = 0.0
+            for day in range(dates):
+                protection = annuity = 0.0
+                for part in range(parts):
+                    protection += weights[part, maturity, side, 0, day]
+                    annuity += weights[part, maturity, side, 1, day]
+                if side or day != ends[maturity]:
+                    upfronts[maturity, side, day] = abs(protection) + HIGHEST_COUPON * abs(annuity)
+                    total += upfronts[maturity, side, day]
+            stakes[side] = max(stakes[side, 0], min(total, 1.0))
+    for end in ends:
+        stakes[0, end] = 1.0
+    return upfronts, stakes
+
+
+@kernel
 def dates_suffice(
     values: Floats,
     errors: Floats,

@@ -7,13 +7,13 @@ Correlation Explained"). This puts their questions to an `Engine` of one scenari
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 
 from xlcdo.contracts.dependence import CorrelationByDate, Dependence
 from xlcdo.curves.market import Market
 from xlcdo.curves.schedule import Schedule
+from xlcdo.frozen import cached_property
 from xlcdo.models.model import Flat
 from xlcdo.numerics.arrays import Floats
 from xlcdo.pricing.engine import ByDate, Engine

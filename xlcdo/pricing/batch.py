@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from xlcdo.contracts.pool import Pool
 from xlcdo.contracts.pool_curves import PoolCurves
 from xlcdo.contracts.skew import Correlation, Skew
 from xlcdo.curves.hazard import HazardCurves
-from xlcdo.frozen import set_fields
+from xlcdo.frozen import cached_property, set_fields
 from xlcdo.models.model import Flat
 from xlcdo.numerics.arrays import Floats, Integers, distinct_rows
 from xlcdo.pricing.accuracy import MANY_SCENARIOS

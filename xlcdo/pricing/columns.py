@@ -12,13 +12,14 @@ Writedowns are (loss or recovery, base tranche, scenario, date).
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xlcdo.curves.market import Market
+from xlcdo.frozen import cached_property
 from xlcdo.models.model import Flat
 from xlcdo.numerics.arrays import Floats, Integers
 from xlcdo.numerics.polynomials import chebyshev_points, chebyshev_terms, chebyshev_weights, cubic_weights
@@ -61,7 +62,9 @@ class Columns:
     may_tabulate: bool
     slack: float  # scales the error that is allowed in each pass
     _tables: Memo[list[_Piece]] = field(default_factory=lambda: Memo(8), init=False, repr=False)
-    _reached: list[float] = field(default_factory=lambda: [0.0], init=False, repr=False)  # by a table's strikes
+    _reached: list[float] = field(
+        default_factory=lambda: [0.0], init=False, repr=False
+    )  # by a table's strikes
     _scenarios: Memo[Portfolio] = field(default_factory=lambda: Memo(_BLOCK), init=False, repr=False)
 
     @cached_property

@@ -10,7 +10,6 @@ Strikes are net of the loss that has been settled. Arrays are (base tranche, sce
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
 from itertools import compress
 from typing import NamedTuple, TypeVar
 
@@ -20,9 +19,10 @@ from xlcdo.choices import Convention, PoolMethod, RecoveryModel
 from xlcdo.contracts.dependence import ImpliedFactor
 from xlcdo.contracts.pool_curves import PoolCurves
 from xlcdo.curves.market import Market
+from xlcdo.frozen import cached_property
 from xlcdo.models.model import Model
 from xlcdo.models.recovery import RECOVERIES
-from xlcdo.numerics.arrays import Floats, Integers
+from xlcdo.numerics.arrays import Floats, Integers, distinct_rows
 from xlcdo.pricing.accuracy import GAINS, MANY_SCENARIOS, gain_slack, root_slack
 from xlcdo.pricing.columns import Columns, Correlations
 from xlcdo.pricing.exact_pool import ExactPool
@@ -110,10 +110,11 @@ class Engine:
     ) -> "Engine":
         """The `guide` has one scenario, which must be like these in all but its hazards and their knots."""
         pool = curves[0].pool
-        live = ~pool.defaulted
-        hazards = np.array([each.hazard.hazards for each in curves]).compress(live, axis=1)
+        live = ~pool.defaulted if np.count_nonzero(pool.defaulted) else slice(None)
+        hazards = np.array([each.hazard.hazards[live] for each in curves])
         if guide is None:
-            labels, weights = list(compress(pool.names, live.tolist())), curves[0].weights[live]
+            labels = pool.names if isinstance(live, slice) else list(compress(pool.names, live.tolist()))
+            weights = curves[0].weights[live]
             terms = pool.recoveries[live], model.traits(labels), model, RECOVERIES[recovery]
             kind = ExactPool if method is PoolMethod.EXACT else LargePool
             names = kind(np.empty((len(weights), 0)), weights, *terms, kinds=kinds_of(hazards[0]))
@@ -133,7 +134,9 @@ class Engine:
         """How many of the names differ."""
         names = self.names
         own = np.zeros(len(names.weights)) if names.kinds is None else names.kinds
-        return len(set(zip(own.tolist(), names.weights.tolist(), names.recoveries.tolist(), strict=True)))
+        if own[own.argmax()] + 1 == len(own):
+            return len(own)
+        return len(distinct_rows(np.array([own, names.weights, names.recoveries], float).T)[0])
 
     def timeline(self, maturities: tuple[date, ...], *, is_fine: bool = False) -> Timeline:
         def build() -> Timeline:
@@ -146,7 +149,8 @@ class Engine:
         def build() -> Columns:
             guide = self.guide.columns(times, stakes) if self.guide else None
             dates = (self.market, times), self.curves[0].hazard.exposures(times)
-            slack = self.slack if stakes is not None else 1.0 if self.slack > 1 else root_slack(self.names.accuracy)
+            for_roots = root_slack(self.names.accuracy) if self.slack == 1 else 1.0  # gains cancel that error
+            slack = for_roots if stakes is None else self.slack
             return Columns(self.names, self.hazards, *dates, stakes, guide, self.may_tabulate, slack)
 
         return self._columns.get((times.tobytes(), stakes is None or stakes.tobytes()), build)
@@ -187,7 +191,8 @@ class Engine:
     def whole(self, maturity: date) -> Floats:
         """The legs of the whole pool, by scenario and field."""
         timeline = self.timeline((maturity,))
-        legs: Floats = timeline.whole[:, 0] + self.names.notional * timeline.riskless[:, 0]
+        written_down = np.vecdot(timeline.weights[0, :, 0], timeline.expected.swapaxes(0, 1)[:, :, None])
+        legs: Floats = written_down[:, 0] + written_down[:, 1] + self.names.notional * timeline.riskless[:, 0]
         return legs
 
     def legs(
@@ -222,7 +227,7 @@ class Engine:
     @cached_property
     def _loss_rates(self) -> Floats:
         """The pool's expected loss in a year, by scenario and piece of the curves."""
-        rates: Floats = np.einsum("snp,n->sp", self.hazards, self.names.weights * (1 - self.names.recoveries))
+        rates: Floats = np.vecdot(self.hazards.swapaxes(1, 2), self.names.losses)
         return rates
 
     @cached_property
@@ -291,8 +296,11 @@ class Engine:
             added = self._added(level, timeline).writedowns(strikes, correlations)
             values = added if values is None else np.concatenate([values, added], axis=3)
             is_done = timeline.is_enough(level, values[:, :, 0], strikes[:, 0], which, accuracy)
-            if level.errors is not None and not is_for_gains and isinstance(correlations, float | np.ndarray):
-                is_done &= np.asarray(correlations).ravel() <= _RANKED
+            if level.errors is not None and not is_for_gains:
+                if isinstance(correlations, np.ndarray):
+                    is_done &= correlations[:, 0] <= _RANKED
+                elif isinstance(correlations, float) and correlations > _RANKED:
+                    is_done[:] = False
             if np.count_nonzero(is_done) == len(rows):
                 yield depth, rows, values
                 return

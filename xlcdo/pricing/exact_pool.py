@@ -12,11 +12,11 @@ Probabilities are by (level, group, column), where a group is a set of names tha
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from xlcdo.frozen import cached_property
 from xlcdo.models.integration import Thresholds, factor_nodes
 from xlcdo.models.model import Flat
 from xlcdo.models.regime import Regime
@@ -38,6 +38,9 @@ _SLIDING = 2  # marked-down losses grow with the defaults, so the sum turns as i
 _PASS, _LEVEL, _STRIKE, _POINT = 2e-4, 2.5e-9, 5e-9, 4e-11
 
 
+_Pass: TypeAlias = tuple[Floats, Floats, float]  # as `integrate` gives
+
+
 class _Survey(NamedTuple):
     """A first pass, and the plan that its estimates call for. Both are by strike and column."""
 
@@ -55,7 +58,7 @@ class ExactPool(Portfolio):
     def _groups(self) -> NameGroups:
         kinds = kinds_of(self.probabilities) if self.kinds is None else self.kinds
         traits = [] if self.traits is None else [self.traits]
-        terms = np.column_stack([self.weights, self.recoveries, *traits, kinds])
+        terms = np.array([self.weights, self.recoveries, *traits, kinds]).T
         return NameGroups.of(terms, self.recovery, self.largest)
 
     @cached_property
@@ -64,7 +67,9 @@ class ExactPool(Portfolio):
 
     def _levels_of(self, probabilities: Floats) -> Floats:
         """The probability of passing each level, by level, group and column."""
-        return np.ascontiguousarray(self._groups.level_shares * probabilities[self._groups.members])
+        return np.ascontiguousarray(
+            self._groups.level_shares * probabilities.take(self._groups.members, axis=0)
+        )
 
     @cached_property
     def _thresholds(self) -> Memo[Thresholds]:
@@ -87,7 +92,7 @@ class ExactPool(Portfolio):
 
     @cached_property
     def smoothing_width(self) -> float:
-        return float((self.weights * (1 - self.recoveries)).mean())
+        return float(self.losses.mean())
 
     def _regimes(self, correlation: Flat) -> list[Regime]:
         return self._regimes_of(
@@ -121,7 +126,7 @@ class ExactPool(Portfolio):
         halvings: int,
         methods: tuple[Flags, Flags],
         is_estimated: bool = False,
-    ) -> tuple[Floats, Floats, float]:
+    ) -> _Pass:
         """One pass over the factor. `methods` say where it takes the series, and where the recursion."""
         highest = float(strikes[-1])
         defaults, nodes = self._sampled(regime, losses, highest, halvings)
@@ -130,20 +135,20 @@ class ExactPool(Portfolio):
             reach = float((methods[1] * strikes[:, None]).max(axis=0).mean())
             at_node += _POINT * len(self.weights) * reach / losses.lattice.unit
 
-        def work(share: Flags | None) -> tuple[Floats, Floats, float]:
+        def work(share: Flags | None) -> _Pass:
             expanded, recursed = methods if share is None else (each & share for each in methods)
             return integrals.integrate(
                 defaults, losses, nodes, strikes, expanded, recursed, is_estimated, False
             )
 
         parts = each_share(work, methods[0].shape[1], _PASS + at_node * len(nodes.points))
-        return functools.reduce(lambda a, b: (a[0] + b[0], a[1] + b[1], max(a[2], b[2])), parts)
+        return functools.reduce(_joined, parts)
 
     def _survey(self, regime: Regime, losses: Losses, strikes: Floats, slack: float) -> _Survey:
         shape = len(strikes), self.probabilities.shape[1]
         nowhere = np.zeros(shape, bool)
         everywhere = ~nowhere
-        is_settled = regime.states is not None or all(latent.is_step for latent in regime.factor_driven)
+        is_settled = regime.states is not None or regime.is_stepped
         # A distribution must have the same nodes at every strike, unless losses slide past the strikes.
         is_settled |= slack == 0 and not losses.is_marked_down
         is_counted = _is_cheap(losses, strikes[-1])
@@ -196,7 +201,7 @@ class ExactPool(Portfolio):
         found, groups = np.zeros((2, len(strikes), self.probabilities.shape[1])), self._groups
         for place, regime in enumerate(self._regimes(correlation)):
             values, recovered = self._integral(place, regime, correlation, groups.lost, strikes, slack)
-            found[0] += regime.weight * values
+            found[0] = found[0] + regime.weight * values if place or regime.weight != 1 else values
             # Recoveries must first use up what lies above the strike.
             if self.amortises and groups.can_recover(self.notional - float(strikes[-1]), recovered):
                 reached = np.flatnonzero(self.notional - strikes < self.largest[1])[::-1]
@@ -274,6 +279,10 @@ class ExactPool(Portfolio):
             ):
                 totals, recovered = totals + values, max(recovered, most)
         return totals, recovered
+
+
+def _joined(one: _Pass, other: _Pass) -> _Pass:
+    return one[0] + other[0], one[1] + other[1], max(one[2], other[2])
 
 
 def _changes_in(

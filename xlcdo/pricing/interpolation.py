@@ -10,7 +10,7 @@ import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from xlcdo.checks import percent
 from xlcdo.choices import Interpolation, TermStructure
 from xlcdo.contracts.skew import Skew
 from xlcdo.errors import InputError
+from xlcdo.frozen import cached_property
 from xlcdo.numerics.arrays import Flags, Floats
 from xlcdo.numerics.roots import falling_roots
 from xlcdo.pricing.base_tranches import BaseTranches
@@ -152,7 +153,9 @@ class Surface:
         market, (first, *_) = engine.market, engine.curves
         if not engine.names.model.takes_correlation:
             engine.names.model.check_correlation(1.0)  # which says what the model does take
-        correlations = np.array([[point.correlation] for point in skew.points]).repeat(len(engine.curves), 1)
+        correlations = np.array([point.correlation for point in skew.points])[:, None].repeat(
+            len(engine.curves), 1
+        )
         correlations = correlations if shifts is None else (correlations + shifts).clip(0.0, 1.0)
         usable = skew.within(market, first.hazard.end)
         terms, by_maturity = (
@@ -169,7 +172,7 @@ class Surface:
                 if high - low < 1e-7:
                     raise InputError(f"correlation: the strike {percent(high)} to {day} is given twice.")
             curves.append(
-                SkewCurve(engine, day, np.array(strikes) - settled, correlations[list(rows)], method)
+                SkewCurve(engine, day, np.array(strikes) - settled, correlations.take(rows, axis=0), method)
             )
         needs_earlier = term_structure is TermStructure.BOOTSTRAP
         return cls(tuple(curves), partial(usable.check_usable, market, needs_earlier=needs_earlier))

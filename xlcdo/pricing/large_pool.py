@@ -8,10 +8,10 @@ and strike is a pool of its own.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from xlcdo.frozen import cached_property
 from xlcdo.models.implied import PathsRegime
 from xlcdo.models.integration import Thresholds, factor_nodes
 from xlcdo.models.model import Flat

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from xlcdo.frozen import cached_property
 from xlcdo.models.recovery import Recovery
 from xlcdo.numerics.arrays import Floats, Integers, distinct_rows
 from xlcdo.numerics.conditional import IGNORED, Losses
@@ -14,13 +14,8 @@ from xlcdo.numerics.lattice import Lattice
 
 def kinds_of(table: Floats) -> Integers:
     """A number for each row, the same for rows that are. It does not depend on their order."""
-    order = table[:, -1].argsort()
-    last = table[order, -1]
-    return (
-        order.argsort()
-        if np.count_nonzero(last[1:] - last[:-1]) == len(last) - 1
-        else distinct_rows(table[:, ::-1])[1]
-    )
+    last = distinct_rows(table[:, -1:])
+    return last[1] if len(last[0]) == len(table) else distinct_rows(table[:, ::-1])[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +34,16 @@ class NameGroups:
     def of(cls, terms: Floats, recovery: Recovery, largest: tuple[float, float]) -> "NameGroups":
         """`terms` has a row for each name: its weight, its recovery, and whatever else sets it apart."""
         members, of_name = distinct_rows(terms)
-        counts, (weights, recoveries) = np.bincount(of_name).astype(np.int64), terms[members, :2].T
-        is_usual = np.full(len(counts), True)
-        if (terms[:, :2] != terms[0, :2]).any() and (losses := recovery.losses(recoveries)) is not None:
-            sizes = distinct_rows((weights * losses).T)[1]
-            is_usual = sizes == np.bincount(sizes, counts).argmax()
-        ranks = 2 - is_usual
-        ranks[(counts * is_usual).argmax()] = 0
+        counts, own = np.bincount(of_name).astype(np.int64), terms[members]
+        usual = counts
+        # The rows are in order, so the first and the last show whether all lose alike.
+        if own[0, :2].tolist() != own[-1, :2].tolist() and (losses := recovery.losses(own[:, 1])) is not None:
+            sizes = distinct_rows((own[:, 0] * losses).T)[1]
+            usual = counts * (sizes == np.bincount(sizes, counts).argmax())
+        ranks = -np.sign(usual)
+        ranks[usual.argmax()] = -2
         order = ranks.argsort(kind="stable")
-        by_group = counts[order], weights[order], recoveries[order]
+        by_group = counts[order], own[order, 0], own[order, 1]
         return cls(members[order], order.argsort()[of_name], *by_group, recovery, largest)
 
     @cached_property

@@ -3,20 +3,21 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from xlcdo.choices import RecoveryModel
 from xlcdo.contracts.dependence import ImpliedFactor
 from xlcdo.curves.market import Market
+from xlcdo.frozen import cached_property
 from xlcdo.models.implied import PathsRegime
 from xlcdo.models.levy import LevyModel
 from xlcdo.models.model import Flat, Model
 from xlcdo.models.paths import Paths
-from xlcdo.models.recovery import Recovery
+from xlcdo.models.recovery import RECOVERIES, Recovery
 from xlcdo.models.regime import Regime
-from xlcdo.numerics.arrays import Floats, Integers, weighted_sum
+from xlcdo.numerics.arrays import Floats, Integers
 from xlcdo.pricing.accuracy import GAUSSIAN, LEVY, Accuracy
 
 
@@ -47,7 +48,8 @@ class Portfolio(ABC):
     guide: Self | None = None  # its choice of methods and nodes is held, for each run of as many columns
     dates: tuple[Market, Floats] | None = None  # the times of each run of columns, for an implied factor
 
-    _OF_NAMES: ClassVar[tuple[str, ...]] = ("notional", "largest", "accuracy")  # whatever the columns
+    # What is the same whatever the columns.
+    _OF_NAMES: ClassVar[tuple[str, ...]] = ("notional", "losses", "largest", "accuracy")
 
     @abstractmethod
     def _writedowns(self, strikes: Floats, correlation: Flat, slack: float = 1.0) -> Floats:
@@ -81,7 +83,7 @@ class Portfolio(ABC):
 
     @cached_property
     def accuracy(self) -> Accuracy:
-        is_stochastic = len(self.recovery.levels(self.recoveries[:1])[0]) > 1
+        is_stochastic = self.recovery is not RECOVERIES[RecoveryModel.FIXED]
         return LEVY if is_stochastic or isinstance(self.model, LevyModel) else GAUSSIAN
 
     @cached_property
@@ -89,12 +91,14 @@ class Portfolio(ABC):
         return float(self.weights.sum())
 
     @cached_property
+    def losses(self) -> Floats:
+        """What each name loses at its stated recovery."""
+        return self.weights * (1 - self.recoveries)
+
+    @property
     def expected(self) -> Writedowns:
         """Of the whole pool, whatever the model."""
-        losses = self.weights * (1 - self.recoveries)
-        return Writedowns(
-            *(weighted_sum(part, self.probabilities) for part in (losses, self.weights - losses))
-        )
+        return Writedowns(*self._whole[:, 0])
 
     @cached_property
     def largest(self) -> tuple[float, float]:
@@ -102,9 +106,8 @@ class Portfolio(ABC):
         losses = self.recovery.losses(self.recoveries)
         if losses is None:
             return self.notional, self.notional
-        return float((self.weights * losses.max(axis=0)).sum()), float(
-            (self.weights * (1 - losses.min(axis=0))).sum()
-        )
+        most, least = np.add.reduce(self.weights * losses, axis=1)[[-1, 0]].tolist()
+        return most, self.notional - least
 
     def on(
         self, probabilities: Floats, dates: tuple[Market, Floats], stakes: Floats | None, guide: Self | None
@@ -143,7 +146,9 @@ class Portfolio(ABC):
 
     @cached_property
     def _whole(self) -> Floats:
-        return np.array(self.expected)[:, None]
+        sizes = np.array([self.losses, self.weights - self.losses])
+        whole: Floats = np.einsum("qn,nc->qc", sizes, self.probabilities)[:, None]
+        return whole
 
     def _bounded(self, found: Floats) -> Floats:
         """No base tranche loses more than the pool, though the quadrature might by its last digits."""

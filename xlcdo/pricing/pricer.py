@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache, cached_property
 from numbers import Real
 
 from xlcdo.checks import check_fraction, check_type
@@ -17,7 +16,7 @@ from xlcdo.contracts.tranche import Tranche, Tranches, as_tranches
 from xlcdo.curves.dates import Maturity
 from xlcdo.curves.market import Market
 from xlcdo.errors import InputError, NoSolutionError
-from xlcdo.frozen import set_fields
+from xlcdo.frozen import cached_property, set_fields
 from xlcdo.models import Model, parse_model
 from xlcdo.pricing.base_tranches import BaseTranches
 from xlcdo.pricing.engine import Engine, distances
@@ -288,22 +287,19 @@ class Pricer:
     def marked(self, tranches: Tranches, correlation: Correlation) -> list[MarkedTranche]:
         """Each tranche with its maturity and the correlations at its two strikes."""
         self.check(correlation := as_correlation(correlation))
-
-        @cache
-        def mark(strike: float, day: date) -> tuple[Dependence, bool]:
-            """With whether it is extrapolated."""
-            net = self.net_strike(strike)
-            is_inside = self.base_tranches(day).is_inside(net)
-            if isinstance(correlation, Skew) and is_inside:
-                own = self.surface(correlation).at(net, day)
-                is_by_date = self.is_by_date(correlation)
-                return self.dependence(net, correlation, day) if is_by_date else own.correlation, own[1]
-            return self.dependence(net, correlation, day), False
-
-        book = []
+        is_one_number = isinstance(correlation, Skew) and not self.is_by_date(correlation)
+        surface = self.surface(correlation) if isinstance(correlation, Skew) else None
+        book, marks = [], dict[tuple[float, date], tuple[Dependence, bool]]()  # with whether extrapolated
         for tranche in paced(as_tranches(tranches)):
             day = self.market.date_of(tranche.maturity)
-            low, high = mark(tranche.attach, day), mark(tranche.detach, day)
+            for strike in (tranche.attach, tranche.detach):
+                if (strike, day) not in marks:
+                    net = self.net_strike(strike)
+                    is_inside = self.base_tranches(day).is_inside(net)
+                    own, is_outside = surface.at(net, day) if surface and is_inside else (None, False)
+                    found = own if is_one_number else self.dependence(net, correlation, day)
+                    marks[strike, day] = found, is_outside
+            low, high = marks[tranche.attach, day], marks[tranche.detach, day]
             book.append(MarkedTranche(tranche, day, (low[0], high[0]), low[1] or high[1]))
         return book
 

@@ -1,4 +1,7 @@
-"""Shares blocks of scenarios, or the columns of a long pass, among the processor's cores. XLCDO_THREADS sets how many are used."""
+"""Shares blocks of scenarios, or the columns of a long pass, among the processor's cores.
+
+XLCDO_THREADS sets how many are used.
+"""
 
 import functools
 import os

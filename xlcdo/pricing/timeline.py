@@ -13,7 +13,6 @@ import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -22,9 +21,10 @@ from xlcdo.curves.dates import DAY
 from xlcdo.curves.hazard import HazardCurves
 from xlcdo.curves.legs import pool_weights
 from xlcdo.curves.schedule import LENGTH, schedule
+from xlcdo.frozen import cached_property
 from xlcdo.numerics.arrays import Flags, Floats, Integers
 from xlcdo.numerics.polynomials import local_weights
-from xlcdo.pricing.accuracy import HIGHEST_COUPON, Accuracy, dates_suffice
+from xlcdo.pricing.accuracy import Accuracy, date_stakes, dates_suffice
 from xlcdo.pricing.memo import Memo
 from xlcdo.pricing.portfolio import Portfolio
 
@@ -65,7 +65,7 @@ class Timeline:
     ) -> "Timeline":
         """The curves share a calendar, and `hazards` (scenario, name, piece) are their live names'."""
         runs = [len(list(alike)) for _, alike in groupby(each.market.rates for each in curves)]
-        sizes = names.weights * (1 - names.recoveries), names.weights
+        sizes = names.losses, names.weights
         periods = [[curves[0].schedule(day).times for day in maturities]]
         if is_fine:
             periods.append([fine_times(own) for own in periods[0]])
@@ -93,26 +93,13 @@ class Timeline:
         return cls(times, ends, weights, riskless, expected)
 
     @cached_property
-    def whole(self) -> Floats:
-        """The legs that the whole pool's writedowns make, by scenario, maturity and field."""
-        legs: Floats = np.einsum("smqfd,qsd->smf", self.weights[0], self.expected)
-        return legs
+    def _errors_reach(self) -> tuple[Floats, Floats]:
+        return date_stakes(self.weights[:, 0, :, :, _PROTECTION:_FINAL].copy(), self.ends)
 
-    @cached_property
-    def _upfronts(self) -> Floats:
-        """By maturity, side and date, the most that an error moves an upfront, in the first scenario."""
-        sizes = np.abs(self.weights[:, 0].sum(axis=0))
-        shares: Floats = sizes[:, :, _PROTECTION] + HIGHEST_COUPON * sizes[:, :, _ANNUITY]
-        shares[np.arange(len(self.ends)), _LOSS, self.ends] = 0.0
-        return shares
-
-    @cached_property
+    @property
     def stakes(self) -> Floats:
         """By side and date, the share of an error that reaches a price, if the other dates err alike."""
-        shares = self._upfronts.sum(axis=2).max(axis=0).clip(0.01, 1.0)
-        stakes: Floats = shares[:, None].repeat(len(self.times), 1)
-        stakes[_LOSS, self.ends] = 1.0
-        return stakes
+        return self._errors_reach[1]
 
     @cached_property
     def _levels(self) -> Memo[Level]:
@@ -133,10 +120,10 @@ class Timeline:
         dates, added = self._dates[depth]
         if len(dates) == len(self.times):
             return Level(dates, added, self.weights[..., dates], None)
-        lost, order = self.expected[_LOSS], dates.argsort()
+        lost = self.expected[_LOSS]
         rising = lost + (1e-6 * lost[:, -1:] + 1e-40) * self.times  # even where no name can default
-        both = local_weights(np.sqrt(np.sqrt(rising)), lost + 1e-100, dates[order])[..., order.argsort()]
-        return Level(dates, added, np.einsum("psmqfd,sdn->psmqfn", self.weights, both[0]), both[1, 0].copy())
+        values, errors = local_weights(np.sqrt(np.sqrt(rising)), lost + 1e-100, dates)
+        return Level(dates, added, np.einsum("psmqfd,sdn->psmqfn", self.weights, values), errors[0])
 
     def is_enough(
         self, level: Level, values: Floats, strikes: Floats, which: Integers, accuracy: Accuracy
@@ -144,7 +131,7 @@ class Timeline:
         """By base tranche, for one scenario's `values` (side, tranche, date) and `which` maturity."""
         if level.errors is None:
             return np.full(len(strikes), True)
-        terms = level.errors, self._upfronts, self.expected[_LOSS, 0], self.ends
+        terms = level.errors, self._errors_reach[0], self.expected[_LOSS, 0], self.ends
         return dates_suffice(np.ascontiguousarray(values), *terms, strikes + 0.0, which, *accuracy)
 
 

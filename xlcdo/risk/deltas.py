@@ -17,6 +17,7 @@ from xlcdo.contracts.skew import Correlation
 from xlcdo.contracts.tranche import Tranche
 from xlcdo.curves.dates import Tenor
 from xlcdo.errors import InputError, NoSolutionError, XlcdoError
+from xlcdo.frozen import cached_property
 from xlcdo.instruments.position import AnyPosition, Position, Positions
 from xlcdo.instruments.tranche import TrancheSwap
 from xlcdo.market.bump import ONE_BP, Bump
@@ -116,7 +117,7 @@ class SpreadRisk:
         cs01: Floats = self.gains[0] * self._book.sizes / self.sizes
         return cs01
 
-    @functools.cached_property
+    @cached_property
     def by_index(self) -> dict[str, Floats]:
         """The same, under the index that hedges it. A blend is shared out by each index's bump alone."""
         book, day, cs01 = self._book, self._book.day, self.cs01

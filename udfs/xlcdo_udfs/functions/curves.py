@@ -37,7 +37,8 @@ def CDO_CURVES(market: Grid, pool: Grid, options: Grid) -> Result:
     years = np.arange(1.0, math.ceil(hazard.market.years_to(maturity) - 0.01) + 1)
     figures = np.column_stack([hazard.par_spreads(maturity) / BP, 1 - hazard.default_probabilities(years)])
     table: Table = [["Name", "Spread", *(f"{year:.0f}Y" for year in years)]]
-    for name, defaulted, row in zip(curves.pool.names, curves.pool.defaulted, figures.tolist(), strict=True):
+    flags = curves.pool.defaulted.tolist()
+    for name, defaulted, row in zip(curves.pool.names, flags, figures.tolist(), strict=True):
         table.append([name, "defaulted", *[0.0] * len(years)] if defaulted else [name, *row])
     bases = [(each.maturity, each.intrinsic_spread, each.factor) for each in curves.basis]
     for day, intrinsic, factor in bases or [(maturity, curves.index_spread(maturity), 1.0)]:

@@ -189,10 +189,10 @@ def pricer_for(setup: Setup, grid: Grid, argument: str = "pool", model: Model | 
     curves = _shared(_CURVES, (pool, setup.market), lambda: _curves(setup, pool, argument), lambda _: size)
     chosen = model or parse_model(setup.model)
     key = (curves, chosen, setup.pool_method, setup.recovery_model, setup.interpolation, setup.term_structure)
-    return _shared(_PRICERS, key, lambda: new_pricer(setup, pool, chosen).on_curves(curves), lambda _: size)
+    return _shared(_PRICERS, key, lambda: new_pricer(setup, pool, chosen, curves), lambda _: size)
 
 
-def new_pricer(setup: Setup, pool: Pool, model: Model) -> Pricer:
+def new_pricer(setup: Setup, pool: Pool, model: Model, curves: PoolCurves | None = None) -> Pricer:
     return Pricer(
         setup.market,
         pool,
@@ -201,6 +201,7 @@ def new_pricer(setup: Setup, pool: Pool, model: Model) -> Pricer:
         recovery_model=setup.recovery_model,
         interpolation=setup.interpolation,
         term_structure=setup.term_structure,
+        given_curves=curves,
     )
 
 

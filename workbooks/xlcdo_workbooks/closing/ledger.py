@@ -13,9 +13,9 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
+from xlcdo.frozen import cached_property
 from xlcdo_workbooks.closing.records import CAUSES, CENT, Entry, Ranges
 from xlcdo_workbooks.closing.valuation import Holding, Valuation
 

@@ -1,9 +1,9 @@
 """Values the positions of a close from its stored ranges, through the functions that the workbook calls."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 from xlcdo import Position
+from xlcdo.frozen import cached_property
 from xlcdo.risk.holdings import Book
 from xlcdo_udfs import FUNCTIONS
 from xlcdo_udfs.cells import USES_1904, Grid, Output, Table

@@ -1,8 +1,9 @@
 """What became of one formula."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import reduce
 
+from xlcdo.frozen import cached_property
 from xlcdo_udfs.cells import CellError
 from xlcdo_udfs.declaration import FUNCTIONS
 from xlcdo_udfs.hosts.recalc.engine import stretched

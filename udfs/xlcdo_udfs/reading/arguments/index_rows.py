@@ -3,12 +3,12 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from xlcdo.contracts.pool import DEFAULT_RECOVERY
 from xlcdo.curves.indices import index_name
 from xlcdo.errors import InputError
+from xlcdo.frozen import cached_property
 from xlcdo.pricing.pricer import Pricer
 from xlcdo_udfs.notes import collected, note
 from xlcdo_udfs.reading.arguments.indices import Indices, check_only_one, listed, matching

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from statistics import median_low
 from typing import NamedTuple, TypeVar
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from xlcdo.choices import Choice
 from xlcdo.errors import InputError
+from xlcdo.frozen import cached_property
 from xlcdo.numerics.arrays import Floats
 from xlcdo_udfs.cells import Cell
 from xlcdo_udfs.notes import note

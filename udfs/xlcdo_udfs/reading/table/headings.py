@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 from xlcdo.curves.dates import Tenor
+from xlcdo.frozen import cached_property
 from xlcdo_udfs.cells import Cell
 from xlcdo_udfs.reading.cell.dates import tenor_in
 from xlcdo_udfs.reading.cell.entry import Column
@@ -34,7 +35,7 @@ class Heading:
     tenor: Tenor | None = None
     remark: str = ""  # what else stood in brackets
 
-    @functools.cached_property
+    @cached_property
     def key(self) -> str:
         return squashed(self.words)
 

@@ -5,10 +5,11 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import product
 from typing import Any, TypeVar
 
+from xlcdo.frozen import cached_property
 from xlcdo_udfs.cells import USES_1904, CellError
 from xlcdo_udfs.hosts.recalc.xlsx.values import Rows, Value, serial
 

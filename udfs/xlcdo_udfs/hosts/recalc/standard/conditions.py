@@ -4,12 +4,13 @@ import operator
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from xlcdo.frozen import cached_property
 from xlcdo_udfs.cells import CellError
 from xlcdo_udfs.hosts.recalc.standard.arguments import Cells, Doubt, Failed, as_number
 from xlcdo_udfs.hosts.recalc.standard.lookups import check_order, key, pattern

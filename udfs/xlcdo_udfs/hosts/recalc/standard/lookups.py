@@ -3,10 +3,10 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+from xlcdo.frozen import cached_property
 from xlcdo_udfs.cells import CellError
 from xlcdo_udfs.hosts.recalc.standard.arguments import Cells, Doubt, Failed
 from xlcdo_udfs.hosts.recalc.xlsx.values import Rows, Value

@@ -23,6 +23,7 @@ from xlcdo.contracts.pool_curves import PoolCurves
 from xlcdo.curves.indices import index_name
 from xlcdo.curves.market import STANDARD_COUPON, Market
 from xlcdo.errors import InputError
+from xlcdo.frozen import cached_property, hashed_once
 from xlcdo.market.bump import Bump
 from xlcdo_udfs.cells import Grid
 from xlcdo_udfs.notes import OfIndex, collected, note
@@ -49,6 +50,7 @@ _WIDEST_BASIS = 1.75  # the ratio of an index's spread to its names', either way
 _FACTOR_ROUNDING = 5e-4  # a factor is shown to three decimals
 
 
+@hashed_once
 @dataclass(frozen=True)
 class Setup:
     """All that the market and the options say about one index."""
@@ -82,7 +84,7 @@ class Setup:
     ended: date | None = None  # its maturity, if that has passed; the market's then only stands in
     defaults: frozenset[str] = field(default=frozenset(), compare=False)  # standard terms that are not given
 
-    @property
+    @cached_property
     def for_pool(self) -> Hashable:
         """All that the reading of a pool rests on, as the key of a cache."""
         terms = self.recovery, self.names, self.spread_unit, self.pool_spread_type, self.defaults

@@ -2,6 +2,7 @@
 
 import math
 import re
+import statistics
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -169,13 +170,14 @@ def _spread(entry: Entry, unit: Scale) -> float:
 
 def _doubt_tight_names(table: Table, keys: list[Key], quotes: Floats, kind: CreditQuote) -> None:
     for key, column in zip(keys, quotes.T, strict=False):
-        if (column < _TIGHTEST_POOL).any():
+        if np.count_nonzero(column < _TIGHTEST_POOL):
             doubt_rows(table, key, column == 0, FROM_BLANK)
-            is_stray = (column > 0) & (column < min(np.nanmedian(column) / STRAY, _TIGHTEST_POOL))
+            middle = statistics.median(column[~np.isnan(column)].tolist())
+            is_stray = (column > 0) & (column < min(middle / STRAY, _TIGHTEST_POOL))
             doubt_rows(
                 table, key, is_stray & (kind is CreditQuote.SPREAD), "far tighter than the other names"
             )
-    if kind is CreditQuote.SPREAD and 0 < np.nanmax(quotes) < _TIGHTEST_POOL:
+    if kind is CreditQuote.SPREAD and 0 < np.fmax.reduce(quotes, axis=None) < _TIGHTEST_POOL:
         note(f"{table.argument}: no spread is above {np.nanmax(quotes) / BP:g}, which is read as bp")
 
 
