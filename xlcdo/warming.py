@@ -30,3 +30,4 @@ def warm_up() -> None:
                 pricer.prices(book, 0.3)
                 name_deltas(pricer, book, 0.3)
                 jump_to_default(pricer, book, 0.3)
+    Pricer(market, Pool(spreads), model="vg(1 -0.6)").prices(book, 0.3)  # whose tables come from samples

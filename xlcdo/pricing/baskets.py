@@ -9,12 +9,14 @@ CDS on that curve, as in Hull and White, "Valuation of a CDO and an nth to Defau
 Simulation". It pays the loss of the name that triggers it. With p[i] name i's default probability, that name
 is i in proportion to dP/dp[i] * dp[i]/dt, so the mean loss is a ratio of two directional derivatives of P.
 
-Arrays have the axes (name or basket, step of time). The steps are those of a fine timeline, since a basket is
-a thin tranche, which can be lost within a premium period.
+Arrays have the axes (name or basket, scenario, step of time). The steps are those of a fine timeline, since a
+basket is a thin tranche, which can be lost within a premium period.
 """
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from datetime import date
+from itertools import groupby
 from numbers import Real
 
 import numpy as np
@@ -31,6 +33,8 @@ from xlcdo.errors import InputError, NoSolutionError
 from xlcdo.models.model import Flat
 from xlcdo.models.paths import Paths
 from xlcdo.numerics.arrays import Floats, Integers, distinct_rows
+from xlcdo.pricing.columns import Columns, Correlations
+from xlcdo.pricing.engine import Engine
 from xlcdo.pricing.portfolio import Portfolio
 from xlcdo.pricing.pricer import Pricer
 from xlcdo.pricing.timeline import fine_times, finely_cut
@@ -86,25 +90,48 @@ def nth_to_default(
     """
     flat = check_basket(pricer, correlation)
     given = list(n) if isinstance(n, Iterable) else [n]
-    ranks = np.array([_defaults_to_go(pricer, each) for each in given], dtype=np.int64)
+    ranks = np.array([defaults_to_go(pricer.pool, each) for each in given], dtype=np.int64)
     if not given:
         return Table()
-    bases = replace(pricer, pool_method=PoolMethod.EXACT, given_curves=pricer.curves).base_tranches(maturity)
-    terms = bases.schedule
-    times, cut = terms.times, (terms.segments, terms.pieces, terms.firsts)
-    if pricer.market.convention is Convention.ISDA and not isinstance(flat, ImpliedFactor):
-        times = fine_times(times)
-        cut = finely_cut(pricer.curves.hazard, bases.maturity, times)
-    names = bases.engine.columns(times).whole
-    counted = replace(names, recoveries=np.zeros_like(names.recoveries), kinds=None)
-    triggered = np.maximum.accumulate(_triggered(counted, ranks, flat).clip(0.0, 1.0), axis=1)
-    payments, owed, coupons = _legs(times, cut[0], cut[2], triggered)
-    annuities = (owed + coupons).sum(axis=1) - terms.accrued
-    protections = (payments * _trigger_losses(counted, 1 - names.recoveries, ranks, flat)).sum(axis=1)
+    engine, day = by_name(pricer).engine, pricer.market.date_of(maturity)
+    rows = basket_legs(engine, ranks, flat, day)[:, 0].tolist()
+    return Table(Basket(int(each), row[0] / row[1], *row) for each, row in zip(given, rows, strict=True))
+
+
+def by_name(pricer: Pricer) -> Pricer:
+    """A basket's names are counted one by one."""
+    return replace(pricer, pool_method=PoolMethod.EXACT, given_curves=pricer.curves)
+
+
+def basket_legs(engine: Engine, ranks: Integers, correlations: Correlations, maturity: date) -> Floats:
+    """By rank and scenario: the protection, the annuity and the probability of the trigger."""
+    times = engine.curves[0].hazard.schedule(maturity).times
+    is_fine = engine.market.convention is Convention.ISDA and not isinstance(correlations, ImpliedFactor)
+    times = fine_times(times) if is_fine else times
+    counted = _counting(engine).columns(times)
+    triggered = np.maximum.accumulate(_triggered(counted, ranks, correlations).clip(0.0, 1.0), axis=2)
+    payments, annuities, stop = np.empty(triggered.shape), np.empty(triggered.shape[:2]), 0
+    for _, alike in groupby((each.hazard for each in engine.curves), lambda hazard: hazard.market.rates):
+        hazard, *others = alike
+        rows, terms = slice(stop, stop := stop + 1 + len(others)), hazard.schedule(maturity)
+        segments, _, firsts = (
+            finely_cut(hazard, maturity, times) if is_fine else (terms.segments, 0, terms.firsts)
+        )
+        payments[:, rows], owed, coupons = _legs(times, segments, firsts, triggered[:, rows])
+        annuities[:, rows] = (owed + coupons).sum(axis=2) - terms.accrued
     if (annuities <= 0).any():
         raise NoSolutionError("the basket is so sure to be triggered at once that it has no par spread.")
-    columns = np.column_stack([protections / annuities, protections, annuities, triggered[:, -1]])
-    return Table(Basket(int(each), *row) for each, row in zip(given, columns.tolist(), strict=True))
+    protections = (payments * _trigger_losses(counted, 1 - engine.names.recoveries, ranks, correlations)).sum(
+        axis=2
+    )
+    return np.stack([protections, annuities, triggered[..., -1]], axis=2)
+
+
+def _counting(engine: Engine) -> Engine:
+    """The same scenarios, on names that recover nothing."""
+    guide = engine.guide and _counting(engine.guide)
+    names = guide.names if guide else replace(engine.names, recoveries=0 * engine.names.recoveries)
+    return replace(engine, names=names, guide=guide)
 
 
 def check_basket(pricer: Pricer, correlation: Correlation) -> Flat:
@@ -131,10 +158,10 @@ def past_defaults(pool: Pool) -> int:
     return int(pool.defaulted.sum()) + round(len(pool) / pool.index_factor - len(pool))
 
 
-def _defaults_to_go(pricer: Pricer, n: float) -> int:
+def defaults_to_go(pool: Pool, n: float) -> int:
     check_type("n", n, Real)
-    past = past_defaults(pricer.pool)
-    size = past + int((~pricer.pool.defaulted).sum())
+    past = past_defaults(pool)
+    size = past + int((~pool.defaulted).sum())
     if not (1 <= n <= size and n == int(n)):
         raise InputError(f"n is {n:g}; it must be a whole number from 1 to the pool's {size} names.")
     if n <= past:
@@ -142,51 +169,58 @@ def _defaults_to_go(pricer: Pricer, n: float) -> int:
     return int(n) - past
 
 
-def _triggered(counted: Portfolio, ranks: Integers, correlation: Flat) -> Floats:
+def _triggered(counted: Columns, ranks: Integers, correlations: Correlations) -> Floats:
     """The probability of at least each rank's number of defaults."""
-    size = counted.notional / len(counted.weights)
+    size = counted.names.notional / len(counted.names.weights)
     counts, places = np.unique(np.append(ranks - 1, ranks), return_inverse=True)
-    below, above = np.split(counted.writedowns(counts.astype(float) * size, correlation).loss[places], 2)
-    return (above - below) / size
+    given = correlations.repeat(len(counts), axis=0) if isinstance(correlations, np.ndarray) else correlations
+    below, above = np.split(counted.writedowns(size * counts.astype(float)[:, None], given)[0, places], 2)
+    chances: Floats = (above - below) / size
+    return chances
 
 
 def _legs(times: Floats, segments: Floats, firsts: Integers, triggered: Floats) -> Floats:
     """The `leg_values` in each step, at a flat hazard in each."""
-    cumulative = -np.log1p(-np.minimum(triggered, 1 - 1e-15))
+    cumulative = -np.log1p(-np.minimum(triggered, 1 - 1e-15)).reshape(-1, len(times))
     hazards = np.diff(cumulative, axis=1, prepend=0.0) / np.diff(times, prepend=0.0).clip(1e-12)
     steps = firsts.searchsorted(np.arange(len(segments)), side="right").astype(np.int64) - 1
     values = np.zeros((3, *hazards.shape))
     values[..., : steps[-1] + 1] = leg_values(segments, steps, hazards, steps)
-    return values
+    return values.reshape(3, *triggered.shape)
 
 
-def _trigger_losses(counted: Portfolio, losses: Floats, ranks: Integers, correlation: Flat) -> Floats:
+def _trigger_losses(counted: Columns, losses: Floats, ranks: Integers, correlations: Correlations) -> Floats:
     """The mean loss of the name that triggers each basket in each period."""
-    # Names on one curve can default at the same instant, and are equally likely to be the trigger.
-    traits = [] if counted.traits is None else [counted.traits]
-    groups = distinct_rows(np.column_stack([counted.probabilities, *traits]))[1]
-    losses = (np.bincount(groups, losses) / np.bincount(groups))[groups]
     mean, span = float(losses.mean()), float(np.ptp(losses))
     if span < 1e-12:
-        return np.full((1, 1), mean)
-    shares = np.array([np.ones(len(losses)), (losses - mean) / span])
-    if isinstance(correlation, ImpliedFactor) and correlation.maturities and counted.dates:
-        plain, weighted = _changes_on_paths(counted, shares, ranks, Paths.of(correlation, *counted.dates))
+        return np.full(1, mean)
+    probabilities = counted.whole.probabilities.reshape(len(losses), len(counted.hazards), -1)
+    # Names on one curve can default at the same instant, and are equally likely to be the trigger.
+    traits = [] if counted.names.traits is None else [counted.names.traits]
+    groups = (distinct_rows(np.column_stack([own, *traits]))[1] for own in probabilities.swapaxes(0, 1))
+    own = np.transpose([(np.bincount(each, losses) / np.bincount(each))[each] for each in groups])
+    shares = np.array([np.ones(own.shape), (own - mean) / span])
+    if isinstance(correlations, ImpliedFactor) and correlations.maturities:
+        paths = Paths.of(correlations, *counted.dates)
+        pools = enumerate(map(counted.of_scenario, range(len(counted.hazards))))
+        plain, weighted = np.stack(
+            [_changes_on_paths(pool, shares[..., n], ranks, paths) for n, pool in pools], 2
+        )
     else:
         plain, weighted = _changes(
-            counted.probabilities,
-            shares,
-            lambda at: _triggered(replace(counted, probabilities=at), ranks, correlation),
+            probabilities, shares, lambda at: _triggered(counted.at(at), ranks, correlations)
         )
     excess = np.where(plain > _NEGLIGIBLE, weighted / np.maximum(plain, _NEGLIGIBLE), 0.0)
-    found: Floats = (mean + span * excess).clip(losses.min(), losses.max())
+    found: Floats = (mean + span * excess).clip(own.min(axis=0)[:, None], own.max(axis=0)[:, None])
     return found
 
 
-def _changes(probabilities: Floats, shares: Floats, triggered: Callable[[Floats], Floats]) -> Floats:
-    """For each row of `shares`, the change in each step if every name's probability rose by its share."""
-    rises = np.diff(probabilities, axis=1, prepend=0.0)
-    middles, moves = probabilities - rises / 2, (_STEP * (rises.T * own).T for own in shares)
+def _changes(
+    probabilities: Floats, shares: Floats, triggered: Callable[[Floats], Floats], time: int = -1
+) -> Floats:
+    """For each of the `shares`, the change in each step if every name's probability rose by its share."""
+    rises = np.diff(probabilities, axis=time, prepend=0.0)
+    middles, moves = probabilities - rises / 2, (_STEP * (rises.T * own.T).T for own in shares)
     return np.array([triggered(middles + move) - triggered(middles - move) for move in moves])
 
 
@@ -202,4 +236,4 @@ def _changes_on_paths(counted: Portfolio, shares: Floats, ranks: Integers, paths
         by_period: Floats = np.einsum("ndps,s->nd", by_path, paths.weights)
         return by_period
 
-    return _changes(defaults.reshape(names, -1, len(paths.weights)), shares, triggered)
+    return _changes(defaults.reshape(names, -1, len(paths.weights)), shares, triggered, time=1)

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from xlcdo.frozen import cached_property, set_fields
 from xlcdo.models.model import Flat
 from xlcdo.numerics.arrays import Floats, Integers, distinct_rows
 from xlcdo.pricing.accuracy import MANY_SCENARIOS
-from xlcdo.pricing.baskets import nth_to_default, past_defaults
+from xlcdo.pricing.baskets import basket_legs, by_name, check_basket, defaults_to_go, past_defaults
 from xlcdo.pricing.columns import Correlations
 from xlcdo.pricing.engine import ByDate, Engine, distances
 from xlcdo.pricing.interpolation import Surface
@@ -266,18 +265,23 @@ class Batch:
         Past defaults count towards a rank, and a basket that has ended has no legs. The last field is the
         probability of the trigger.
         """
+        batch = Batch(by_name(self.pricer), self.curves)
 
-        @cache
-        def legs(curves: PoolCurves, correlation: Flat) -> Floats:
-            found, past = np.zeros((len(ranks), 4)), past_defaults(curves.pool)
-            live = [place for place, rank in enumerate(ranks) if rank > past]
-            if live and maturity > curves.hazard.market.valuation_date:
-                pricer, own = self.pricer.on_curves(curves), [ranks[place] for place in live]
-                baskets = nth_to_default(pricer, own, correlation, maturity=maturity)
-                found[live] = [(1.0, each.protection, each.annuity, each.probability) for each in baskets]
+        def legs(group: _Group) -> Floats:
+            engine, own = group.engine, [correlations[row] for row in group.rows.tolist()]
+            found, pool = np.zeros((len(own), len(ranks), 4)), engine.curves[0].pool
+            live = [place for place, rank in enumerate(ranks) if rank > past_defaults(pool)]
+            if live and maturity > engine.market.valuation_date:
+                flat = check_basket(self.pricer.on_curves(engine.curves[0]), own[0])
+                to_go = np.array([defaults_to_go(pool, ranks[place]) for place in live])
+                given = flat if len(set(own)) == 1 else np.array([own])
+                found[:, live, 0], found[:, live, 1:] = (
+                    1.0,
+                    basket_legs(engine, to_go, given, maturity).swapaxes(0, 1),
+                )
             return found
 
-        return np.array([legs(*each) for each in zip(paced(self.curves), correlations, strict=True)])
+        return batch._gathered(legs)
 
 
 def _reseated(curves: PoolCurves, today: Pool) -> PoolCurves:

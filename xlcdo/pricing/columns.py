@@ -11,7 +11,7 @@ Writedowns are (loss or recovery, base tranche, scenario, date).
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
@@ -83,8 +83,13 @@ class Columns:
         hazards = self.hazards[rows]
         return self.whole if len(hazards) == len(self.hazards) else self._built(hazards, self.guide)
 
-    def _of_scenario(self, row: int) -> Portfolio:
-        """For the roots of a scenario alone, whose correlations no other has, and so no plan is held for."""
+    def at(self, probabilities: Floats) -> "Columns":
+        """On other default probabilities (name, scenario, date), with the same guide."""
+        hazards = -np.log1p(-np.minimum(probabilities.swapaxes(0, 1), 1 - 1e-16))
+        return replace(self, hazards=hazards, exposures=np.eye(hazards.shape[2]))
+
+    def of_scenario(self, row: int) -> Portfolio:
+        """With no plan held, as for the roots of a scenario whose correlations no other has."""
         return self._scenarios.get(row, lambda: self._built(self.hazards[row : row + 1], None))
 
     def _table(self, portfolio: Portfolio, strikes: Floats, correlation: Flat, slack: float) -> Floats:
@@ -140,7 +145,7 @@ class Columns:
             bases, scenarios = np.nonzero(correlations == correlation)
             (own, by_strike), (rows, by_row) = _distinct(strikes[bases, scenarios]), _distinct(scenarios)
             if self.stakes is None and len(rows) == 1:
-                pool = self._of_scenario(block.start + int(rows[0]))
+                pool = self.of_scenario(block.start + int(rows[0]))
             else:
                 pool = pools.get(rows.tobytes(), partial(self._portfolio, block.start + rows))
             found[:, bases, scenarios] = self._table(pool, own, correlation, slack)[:, by_strike, by_row]

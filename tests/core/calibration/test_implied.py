@@ -21,7 +21,7 @@ from xlcdo import (
     base_correlations,
     compound_correlations,
 )
-from xlcdo.calibration.base import bootstrap
+from xlcdo.calibration.base import BaseCorrelations, bootstrap
 from xlcdo.risk.history import observe
 
 
@@ -170,6 +170,8 @@ def test_a_guided_bootstrap_finds_the_same_correlations(choices):
     assert percents(guided) == pytest.approx(
         percents(base_correlations(day.pricer(**choices), day.quotes)), abs=1e-5
     )
+    prices = day.pricer(**choices).prices(day.quotes, BaseCorrelations(guided).skew)
+    assert [each.upfront for each in prices] == pytest.approx([each.upfront for each in day.quotes], abs=1e-8)
 
 
 def test_a_tranche_that_is_written_down_needs_no_quote():

@@ -76,3 +76,16 @@ def test_with_no_interest_protection_is_the_expected_loss():
     curves = HazardCurves(market, tuple(KNOTS), np.array([[0.01, 0.3, 0.0, 1.2]]), np.array([0.4]))
     default = curves.default_probabilities(np.array([market.years_to(market.maturity)]))[0]
     assert curves.legs(market.maturity)[0] == pytest.approx(0.6 * default, rel=1e-13)
+
+
+def test_no_digit_of_a_curve_depends_on_the_names_beside_it():
+    market = Market("2025-03-28", "5Y", rates=0.03)
+    knots, random = [market.date_of(tenor) for tenor in ("1Y", "3Y", "5Y")], np.random.default_rng(5)
+    spreads = np.exp(random.uniform(-7, 0.5, (19, 1))) * [0.98, 0.99, 1.0]  # some lose most in a quarter
+    spreads[::3, 1] = spreads[1::4, 0] = np.nan
+
+    def hazards(rows):
+        recoveries = np.full(len(rows), 0.4)
+        return HazardCurves.bootstrap(market, knots, rows, recoveries, ["A"] * len(rows)).hazards.tolist()
+
+    assert hazards(spreads) == [hazards(row[None])[0] for row in spreads]

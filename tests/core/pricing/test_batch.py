@@ -10,13 +10,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.benchmark.scenarios import one_index, worst_error
 from tests.pools import MARKET, SKEW, dispersed
-from xlcdo import IndexQuote, InputError, Pricer, Skew, SkewPoint, Tranche
+from xlcdo import IndexQuote, InputError, Pool, Pricer, Skew, SkewPoint, Tranche, name_deltas, nth_to_default
 from xlcdo.contracts.pool_curves import PoolCurves
+from xlcdo.pricing import exact_pool
 from xlcdo.pricing.batch import BaseMarks, Batch
 from xlcdo.pricing.columns import Columns
 from xlcdo.pricing.curve_moves import adjusted_curves, moved_curves, own_curves
+from xlcdo.pricing.threads import each_share
 from xlcdo.pricing.work import TooLongError, counted, limit_work
+from xlcdo_udfs import CDO_SCENARIO
 
 STRIKES = np.linspace(0.035, 0.2, 24)  # pairs of them make tranches 2% wide or more
 DAYS = [MARKET.date_of(tenor) for tenor in ("3Y", "5Y", "7Y")] * 8
@@ -117,6 +121,51 @@ def test_the_digits_do_not_depend_on_the_threads(monkeypatch):
         monkeypatch.setenv("XLCDO_THREADS", threads)
         results.append(batch_values(Pricer(MARKET, pool), curves, SKEW, shifts))
     assert (results[0] == results[1]).all()
+
+
+def test_nor_do_those_of_a_pass_that_is_shared_among_them(monkeypatch):
+    pool, book, shares, results = dispersed(60, tenors=True), [Tranche(0.03, 0.06)], [], []
+
+    def seen(work, columns, seconds):
+        parts = each_share(work, columns, seconds)
+        shares[-1] = max(shares[-1], len(parts))
+        return parts
+
+    monkeypatch.setattr(exact_pool, "each_share", seen)
+    for threads in ("1", "3"):
+        monkeypatch.setenv("XLCDO_THREADS", threads)
+        shares.append(0)
+        pricer = Pricer(MARKET, pool, model="gamma", recovery_model="discrete")
+        results.append((pricer.prices(book, 0.3), name_deltas(pricer, book, 0.3).values.tolist()))
+    assert shares == [1, 3]
+    assert results[0] == results[1]
+
+
+def test_gains_under_markdown_agree_with_single_reprices_between_the_quotes():
+    terms, pool, book, *rest = one_index("recovery model=markdown", count=33)
+    arguments = terms, pool, [book[0], *(row for row in book[1:] if row[0] < 0.05)], *rest
+    assert worst_error(arguments, CDO_SCENARIO(*arguments)) < 1
+
+
+@pytest.mark.parametrize("model", ["gaussian", "gamma"])
+@pytest.mark.parametrize("count", [6, 120])
+def test_baskets_in_many_scenarios_agree_with_one_at_a_time(model, count):
+    random = np.random.default_rng(9)
+    spreads = np.append(random.uniform(0.003, 0.03, 8), [0.01, 0.01])  # two names share a curve
+    pool = Pool(spreads, recoveries=random.choice([0.2, 0.4, 0.6], 10))
+    ratios = np.exp(0.2 * random.standard_normal((count, 1, 1)))
+    rates = np.where(np.arange(count) % 3, 0.0, 0.01)
+    curves = own_curves(MARKET, pool, count, quotes=pool.quotes * ratios, rate_shifts=rates)
+    curves[2] = replace(curves[2], pool=replace(curves[2].pool, defaulted=np.arange(10) == 4))
+    pricer, correlations = Pricer(MARKET, pool, model=model), random.uniform(0.2, 0.5, count).tolist()
+    legs = Batch(pricer, curves).basket_legs([1, 2, 3], correlations, MARKET.maturity)
+    assert (legs[2, 0] == 0).all()  # the first default has come
+    for row in range(6):
+        ranks = [1, 2, 3][row == 2 :]
+        alone = nth_to_default(pricer.on_curves(curves[row]), ranks, correlations[row])
+        expected = np.array([[each.protection - 0.01 * each.annuity, each.probability] for each in alone])
+        own = legs[row, -len(ranks) :]
+        assert np.transpose([own[:, 1] - 0.01 * own[:, 2], own[:, 3]]) == pytest.approx(expected, abs=1e-5)
 
 
 def test_many_scenarios_are_refused_with_the_work_that_they_would_take():
