@@ -40,7 +40,7 @@ _MILLS = tuple(np.polyfit(4 / (4 + _SCORES), erfcx(_SCORES / 2**0.5) * (math.pi 
 _WAVE = 2 * math.pi**2
 # A whole count's distance from a normal one is worth up to 1/12 of a loss squared, at a density of 0.4 / s.
 _UNSEEN_SHARE = 0.03
-_SEEN_DRIFT = 0.7  # lumps in a node, beyond which they cancel; at one they would seem to stand still
+_SEEN_DRIFT = 0.5  # lumps in a node, beyond which they cancel; at one they would seem to stand still
 _SLOW_DRIFT = 0.1  # a lump that barely drifts may sit on the strike, and its error is then of first order
 _FEW_NAMES = 4.0  # where few defaults are in doubt each loss drifts on its own, and unlike ones blur nothing
 

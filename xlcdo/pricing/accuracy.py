@@ -19,6 +19,8 @@ _ONE_END = 0.5  # of a tranche's error, for each of its two strikes
 _TAIL = 0.01  # the relative error in a far tail, where any absolute one would hide the sign
 _KINK = 2.0  # at a knot of the curves, the error between dates can be this many times its estimate
 _ROUNDING = 1e-13
+# The most that a pass may err, relative to a tranche's loss. The accuracy of a gain has no part that grows so.
+_MOST_RELATIVE = 2e-4
 _LEAST_SLACK = 0.25  # for the nodes, which cannot be exact
 MANY_SCENARIOS = 32  # are priced for their gains
 MAX_HALVINGS = 4
@@ -36,14 +38,9 @@ GAUSSIAN, LEVY = Accuracy(5e-6, 1e-4), Accuracy(2.5e-5, 5e-4)  # the second also
 GAINS = Accuracy(2e-5, 4e-4)  # whatever the model
 
 
-def root_slack(accuracy: Accuracy) -> float:
-    """For the losses that set a price's correlations. An error in those reaches every date and maturity."""
-    return GAUSSIAN.absolute / accuracy.absolute
-
-
 def gain_slack(accuracy: Accuracy) -> float:
-    """How much more than a price a pass may err, for gains. At least half of its error cancels in them."""
-    return max(GAINS.absolute / accuracy.absolute, 2.0)
+    """How much more than a price a pass may err, for gains."""
+    return max(GAINS.absolute / accuracy.absolute, 1.0)
 
 
 def between_points(strikes: Any, losses: Any, expected: Any, absolute: float, relative: float) -> Any:
@@ -125,6 +122,7 @@ def choose_methods(
     allowed. The nodes get only its root, as their error does not cancel between two scenarios.
     """
     plan, least, greatest = np.empty((len(estimates), len(stakes)), np.int64), MAX_HALVINGS, SERIES
+    relative = min(relative, _MOST_RELATIVE)
     for strike in range(len(estimates)):
         for column in range(len(stakes)):
             own = estimates[strike, column]

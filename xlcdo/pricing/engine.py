@@ -23,7 +23,7 @@ from xlcdo.frozen import cached_property
 from xlcdo.models.model import Model
 from xlcdo.models.recovery import RECOVERIES
 from xlcdo.numerics.arrays import Floats, Integers, distinct_rows
-from xlcdo.pricing.accuracy import GAINS, MANY_SCENARIOS, gain_slack, root_slack
+from xlcdo.pricing.accuracy import GAINS, MANY_SCENARIOS, gain_slack
 from xlcdo.pricing.columns import Columns, Correlations
 from xlcdo.pricing.exact_pool import ExactPool
 from xlcdo.pricing.large_pool import LargePool
@@ -149,8 +149,7 @@ class Engine:
         def build() -> Columns:
             guide = self.guide.columns(times, stakes) if self.guide else None
             dates = (self.market, times), self.curves[0].hazard.exposures(times)
-            for_roots = root_slack(self.names.accuracy) if self.slack == 1 else 1.0  # gains cancel that error
-            slack = for_roots if stakes is None else self.slack
+            slack = 1.0 if stakes is None else self.slack  # a correlation's error grows at later maturities
             return Columns(self.names, self.hazards, *dates, stakes, guide, self.may_tabulate, slack)
 
         return self._columns.get((times.tobytes(), stakes is None or stakes.tobytes()), build)
