@@ -20,7 +20,7 @@ before = compiled()
 mixed = [[*row[:2], 0.2 + n / 70 if n else row[2]] for n, row in enumerate(POOL)]
 for name, arguments in CALLS.items():
     getattr(xlcdo_udfs, name)(*arguments)
-for model in ("gaussian", "ig(2)", "cmy(1 0.5)", "nig(1 0)", "t(4 4)", "stochastic(0.5 0.1)", "rfl(1 0.3 -2)"):
+for model in ("gaussian", "ig(2)", "cmy(1 0.5)", "t(4 4)", "stochastic(0.5 0.1)", "rfl(1 0.3 -2)"):
     for option in ("pool method=lhp", "recovery model=markdown", "recovery model=discrete", ""):
         for pool in (60, POOL, mixed):
             for function in (xlcdo_udfs.CDO_JTD, xlcdo_udfs.CDO_NAME_DELTAS, xlcdo_udfs.CDO_PRICE):

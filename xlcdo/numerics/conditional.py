@@ -44,7 +44,8 @@ from xlcdo.numerics.vectors import (
 # A node's weight times its chance of crossing a strike, below which the crossing is ignored. The bounds are
 # loose and the overshoot is about one name's loss, so prices move by about 1e-13 when a node is dropped.
 IGNORED = 1e-10
-_PASSED = -math.log(10 * IGNORED)  # the same for all the nodes after a block together
+_IGNORED_IF_SLIDING = 1e-8  # for marked-down losses, whose lattice errs by far more
+_TOGETHER = 10.0  # times as much, for all the nodes after a block
 # The rows of a block's summary: of the loss, its mean and variance, the sum of the names' mean squares and
 # the largest of one name; the mean of what is recovered; and the mean of the loss counted in `multiples`.
 # Then the least and the most that the loss may be, and minus the log of the chance that is ignored there.
@@ -110,9 +111,11 @@ def fill(block: Block, defaults: Defaults, losses: Losses, nodes: Nodes, first: 
         return False
     _pass_levels(block, defaults, load_from(nodes.points, first), first, column)
     _summarise(block, losses)
-    _set_range(summary, load_from(nodes.weights, first))
+    ignored = _IGNORED_IF_SLIDING if losses.is_marked_down else IGNORED
+    _set_range(summary, load_from(nodes.weights, first) * (1 / ignored))
     is_above = summary[MEAN, -1] > strike and not (losses.is_recovery or defaults.given.size)
-    if is_above and rarity(summary, LANES - 1, strike, _PASSED) >= _PASSED:
+    passed = -math.log(_TOGETHER * ignored) if is_above else 0.0
+    if is_above and rarity(summary, LANES - 1, strike, passed) >= passed:
         block.finished[0] = column
     return True
 
@@ -178,9 +181,12 @@ def _sum_moments(block: Block, losses: Losses, outcomes: int) -> None:
 
 @inlined
 def _set_range(summary: Floats, weights: Floats) -> None:
-    """Solves the bounds of `rarity` by Newton's method. Every step errs to the safe side."""
+    """Solves the bounds of `rarity` by Newton's method. Every step errs to the safe side.
+
+    The weights are in units of what is ignored.
+    """
     mean, variance, largest = load(summary, MEAN), load(summary, VARIANCE), load(summary, LARGEST) + 1e-100
-    squares, enough = load(summary, SQUARES), maximum(log(weights * (1 / IGNORED) + 1e-300), filled(0.0))
+    squares, enough = load(summary, SQUARES), maximum(log(weights + 1e-300), filled(0.0))
     is_open = enough * maximum(variance - _ROUNDING * squares - 1e-30, filled(0.0))
     unit, least = maximum(variance, filled(1e-30)) / largest, maximum(enough, filled(1e-3))
     bound = least * largest / unit + 1e-9

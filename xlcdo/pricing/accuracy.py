@@ -123,8 +123,9 @@ def choose_methods(
     """
     plan, least, greatest = np.empty((len(estimates), len(stakes)), np.int64), MAX_HALVINGS, SERIES
     relative = min(relative, _MOST_RELATIVE)
-    for strike in range(len(estimates)):
-        for column in range(len(stakes)):
+    for column in range(len(stakes)):
+        above = 0  # the recursion that a higher strike needs passes the lower ones anyway
+        for strike in range(len(estimates) - 1, -1, -1):
             own = estimates[strike, column]
             allowed = _ONE_END * THINNEST * max(absolute, relative * own[PASSING]) / stakes[column]
             tail = _ONE_END * _TAIL * THINNEST * min(own[PASSING], own[STAYING]) + _ROUNDING
@@ -133,5 +134,6 @@ def choose_methods(
                 method = 0
                 while excess > 1 and method < MAX_HALVINGS:
                     method, excess = method + 1, excess / 4  # at a kink, errors go as the spacing squared
+                method = above = max(method, above)
             plan[strike, column], least, greatest = method, min(least, method), max(greatest, method)
     return plan, least, greatest

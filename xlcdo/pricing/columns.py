@@ -189,7 +189,7 @@ class Columns:
                 np.einsum("mqkbsd,mkbs->qbsd", picked, terms, out=both[: picked.shape[1]])
                 return both
 
-            part = interpolated(slice(None)) if is_kept else self._by_blocks(len(axis), interpolated)
+            part = self._by_blocks(len(axis), interpolated)
             found = part if found is None else found + part
             left[is_inside] = angles[is_inside] = np.nan
 

@@ -170,8 +170,9 @@ def test_a_guided_bootstrap_finds_the_same_correlations(choices):
     assert percents(guided) == pytest.approx(
         percents(base_correlations(day.pricer(**choices), day.quotes)), abs=1e-5
     )
-    prices = day.pricer(**choices).prices(day.quotes, BaseCorrelations(guided).skew)
-    assert [each.upfront for each in prices] == pytest.approx([each.upfront for each in day.quotes], abs=1e-8)
+    quotes = day.quotes[:5]  # the last is to 100%, and sets no correlation
+    prices = day.pricer(**choices).prices(quotes, BaseCorrelations(guided).skew)
+    assert [each.upfront for each in prices] == pytest.approx([each.upfront for each in quotes], abs=1e-8)
 
 
 def test_a_tranche_that_is_written_down_needs_no_quote():

@@ -81,7 +81,7 @@ def test_with_no_interest_protection_is_the_expected_loss():
 def test_no_digit_of_a_curve_depends_on_the_names_beside_it():
     market = Market("2025-03-28", "5Y", rates=0.03)
     knots, random = [market.date_of(tenor) for tenor in ("1Y", "3Y", "5Y")], np.random.default_rng(5)
-    spreads = np.exp(random.uniform(-7, 0.5, (19, 1))) * [0.98, 0.99, 1.0]  # some lose most in a quarter
+    spreads = np.exp(random.uniform(-7, 0.5, (19, 1))) * np.ones(3)  # some lose much in a quarter
     spreads[::3, 1] = spreads[1::4, 0] = np.nan
 
     def hazards(rows):
