@@ -19,10 +19,9 @@ _ONE_END = 0.5  # of a tranche's error, for each of its two strikes
 _TAIL = 0.01  # the relative error in a far tail, where any absolute one would hide the sign
 _KINK = 2.0  # at a knot of the curves, the error between dates can be this many times its estimate
 _ROUNDING = 1e-13
-# The most that a pass may err, relative to a tranche's loss. The accuracy of a gain has no part that grows so.
-_MOST_RELATIVE = 2e-4
 _LEAST_SLACK = 0.25  # for the nodes, which cannot be exact
-MANY_SCENARIOS = 32  # are priced for their gains
+# Many scenarios are priced for their gains, which may err this many times as much as a price.
+MANY_SCENARIOS, GAIN_SLACK = 32, 4.0
 MAX_HALVINGS = 4
 SERIES = -1  # in a plan; the recursion is its number of halvings
 
@@ -35,12 +34,12 @@ class Accuracy(NamedTuple):
 
 
 GAUSSIAN, LEVY = Accuracy(5e-6, 1e-4), Accuracy(2.5e-5, 5e-4)  # the second also for stochastic recovery
-GAINS = Accuracy(2e-5, 4e-4)  # whatever the model
+GAINS = Accuracy(*(GAIN_SLACK * each for each in GAUSSIAN))  # whatever the model
 
 
-def gain_slack(accuracy: Accuracy) -> float:
-    """How much more than a price a pass may err, for gains."""
-    return max(GAINS.absolute / accuracy.absolute, 1.0)
+def of_passes(accuracy: Accuracy) -> Accuracy:
+    """Tighter on a risky tranche, since two prices must differ by a gain, whose accuracy does not widen so."""
+    return Accuracy(accuracy.absolute, GAUSSIAN.relative)
 
 
 def between_points(strikes: Any, losses: Any, expected: Any, absolute: float, relative: float) -> Any:
@@ -122,7 +121,6 @@ def choose_methods(
     allowed. The nodes get only its root, as their error does not cancel between two scenarios.
     """
     plan, least, greatest = np.empty((len(estimates), len(stakes)), np.int64), MAX_HALVINGS, SERIES
-    relative = min(relative, _MOST_RELATIVE)
     for column in range(len(stakes)):
         above = 0  # the recursion that a higher strike needs passes the lower ones anyway
         for strike in range(len(estimates) - 1, -1, -1):

@@ -23,7 +23,7 @@ from xlcdo.frozen import cached_property
 from xlcdo.models.model import Model
 from xlcdo.models.recovery import RECOVERIES
 from xlcdo.numerics.arrays import Floats, Integers, distinct_rows
-from xlcdo.pricing.accuracy import GAINS, MANY_SCENARIOS, gain_slack
+from xlcdo.pricing.accuracy import GAIN_SLACK, GAINS, MANY_SCENARIOS
 from xlcdo.pricing.columns import Columns, Correlations
 from xlcdo.pricing.exact_pool import ExactPool
 from xlcdo.pricing.large_pool import LargePool
@@ -119,7 +119,7 @@ class Engine:
             kind = ExactPool if method is PoolMethod.EXACT else LargePool
             names = kind(np.empty((len(weights), 0)), weights, *terms, kinds=kinds_of(hazards[0]))
             return cls(curves, hazards, names, None, may_tabulate)
-        slack = gain_slack(guide.names.accuracy) if len(curves) >= MANY_SCENARIOS else 1.0
+        slack = GAIN_SLACK if len(curves) >= MANY_SCENARIOS else 1.0
         kinds = kinds_of(np.concatenate([*hazards, guide.hazards[0]], axis=1))
         if slack != guide.slack or kinds.max() > kinds_of(guide.hazards[0]).max():  # or its work is shared
             guide = cls(guide.curves, guide.hazards, replace(guide.names, kinds=kinds), slack=slack)

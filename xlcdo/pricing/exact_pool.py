@@ -25,7 +25,7 @@ from xlcdo.numerics.arrays import Flags, Floats, Integers
 from xlcdo.numerics.conditional import Defaults, Losses
 from xlcdo.numerics.quadrature import Nodes
 from xlcdo.numerics.tables import NORMAL
-from xlcdo.pricing.accuracy import SERIES, choose_methods
+from xlcdo.pricing.accuracy import SERIES, choose_methods, of_passes
 from xlcdo.pricing.memo import Memo
 from xlcdo.pricing.name_groups import NameGroups, kinds_of
 from xlcdo.pricing.portfolio import Portfolio, Writedowns, graded_grid
@@ -164,7 +164,7 @@ class ExactPool(Portfolio):
             estimates[..., integrals.OF_SERIES] = np.inf
         elif losses.is_marked_down and slack <= 1:  # its lumps slide, so about half cancel over the factor
             estimates[..., integrals.OF_SERIES] /= 2
-        absolute, relative = self.accuracy
+        absolute, relative = of_passes(self.accuracy)
         plan, least, greatest = choose_methods(
             estimates, stakes, absolute / regime.weight, relative, float(slack), losses.is_recovery
         )
