@@ -4,7 +4,9 @@ The factor is a stress: the larger, the more defaults. A name defaults when load
 shock passes its threshold.
 """
 
+import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,6 +51,13 @@ Link = LatentVariable  # the name that users' own models import
 
 def _is_ever(chance: float | Floats) -> bool:
     return bool(chance.any()) if isinstance(chance, np.ndarray) else chance != 0
+
+
+def _by_row(shares: tuple[float | Floats, ...], levels: int, groups: int) -> Floats:
+    return np.array([np.broadcast_to(share, (levels, groups)).ravel() for share in shares], dtype=float)
+
+
+_alike_by_row: Callable[..., Floats] = functools.lru_cache(maxsize=16)(_by_row)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,18 +112,19 @@ class Regime:
         if self.states is not None:
             given = self.conditional(probabilities, thresholds, nodes.columns, nodes.points)
             return Defaults.known(given.reshape(levels * groups, -1), columns)
-        terms, shares, cells = [], np.empty((len(self.links) + 1, levels, groups)), 0
-        for place, latent in enumerate(self.links):
+        terms, cells = [], 0
+        for latent in self.links:
             *layout, first = latent.shock.layout
             shift = latent.drift / latent.scale + latent.shock.start
             terms += [1 / latent.scale, latent.loading / latent.scale, shift, *layout, float(first - cells)]
-            shares[place], cells = latent.share, cells + len(latent.shock.cubics)
-        shares[-1] = self.independent
+            cells += len(latent.shock.cubics)
+        shares = *(latent.share for latent in self.links), self.independent
+        is_by_name = np.ndarray in map(type, shares)
         tables = [latent.shock.cubics for latent in self.links] or [NORMAL.cubics]
         return Defaults(
             thresholds.reshape(-1, columns),
             probabilities.reshape(-1, columns),
-            shares.reshape(len(shares), -1),
+            _by_row(shares, levels, groups) if is_by_name else _alike_by_row(shares, levels, groups),
             np.array(terms).reshape(-1, 9),
             tables[0] if len(tables) == 1 else np.concatenate(tables),
             _NONE_GIVEN,

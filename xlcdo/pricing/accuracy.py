@@ -37,11 +37,6 @@ GAUSSIAN, LEVY = Accuracy(5e-6, 1e-4), Accuracy(2.5e-5, 5e-4)  # the second also
 GAINS = Accuracy(*(GAIN_SLACK * each for each in GAUSSIAN))  # whatever the model
 
 
-def of_passes(accuracy: Accuracy) -> Accuracy:
-    """Tighter on a risky tranche, since two prices must differ by a gain, whose accuracy does not widen so."""
-    return Accuracy(accuracy.absolute, GAUSSIAN.relative)
-
-
 def between_points(strikes: Any, losses: Any, expected: Any, absolute: float, relative: float) -> Any:
     """What interpolation may miss by in base tranches with these `losses`, of a pool's `expected` loss.
 
@@ -113,22 +108,26 @@ def dates_suffice(
 
 @kernel
 def choose_methods(
-    estimates: Floats, stakes: Floats, absolute: float, relative: float, slack: float, is_recovery: bool
+    estimates: Floats, stakes: Floats, absolute: float, slack: float, trust: float, is_recovery: bool
 ) -> tuple[Integers, int, int]:
     """The plan by strike and column, from the estimates of `integrate`; and its least and greatest entry.
 
     A column's stake is the share of its error that reaches a price. `slack` scales what the series is
-    allowed. The nodes get only its root, as their error does not cancel between two scenarios.
+    allowed. The nodes get only its root, as their error does not cancel between two scenarios. The series'
+    estimate is divided by the `trust` in it, which is zero if it was not tried.
+
+    Whatever the model, the relative error is the Gaussian one. Two prices of a risky tranche must differ by
+    its gain, whose accuracy does not widen with its loss.
     """
     plan, least, greatest = np.empty((len(estimates), len(stakes)), np.int64), MAX_HALVINGS, SERIES
     for column in range(len(stakes)):
         above = 0  # the recursion that a higher strike needs passes the lower ones anyway
         for strike in range(len(estimates) - 1, -1, -1):
             own = estimates[strike, column]
-            allowed = _ONE_END * THINNEST * max(absolute, relative * own[PASSING]) / stakes[column]
+            allowed = _ONE_END * THINNEST * max(absolute, GAUSSIAN.relative * own[PASSING]) / stakes[column]
             tail = _ONE_END * _TAIL * THINNEST * min(own[PASSING], own[STAYING]) + _ROUNDING
             method, excess = SERIES, own[OF_NODES] / (allowed * max(slack**0.5, _LEAST_SLACK))
-            if not own[OF_SERIES] < slack * (allowed if is_recovery else min(allowed, tail)):
+            if not own[OF_SERIES] < trust * slack * (allowed if is_recovery else min(allowed, tail)):
                 method = 0
                 while excess > 1 and method < MAX_HALVINGS:
                     method, excess = method + 1, excess / 4  # at a kink, errors go as the spacing squared

@@ -30,7 +30,7 @@ from xlcdo.pricing.large_pool import LargePool
 from xlcdo.pricing.memo import Memo
 from xlcdo.pricing.name_groups import kinds_of
 from xlcdo.pricing.portfolio import Portfolio
-from xlcdo.pricing.timeline import Level, Timeline
+from xlcdo.pricing.timeline import Level, Timeline, add_writedowns
 
 # The share of a base tranche that the pool expects to lose in a quarter. Up to the first, taking it to be
 # lost at the pool's own times within a period errs by about 0.1% of its spread. From the second on it is
@@ -266,18 +266,12 @@ class Engine:
                 level, given = timeline.level(depth), _picked(correlations, rows)
                 columns = self.on_dates(lead, level.dates)
                 parts.append((rows, level.weights, columns.writedowns(strikes[rows], given)))
-        legs = strikes[..., None] * timeline.riskless.take(which, axis=1).swapaxes(0, 1)
-        for rows, weights, values in parts:
-            for place in range(len(maturities)):
-                own = slice(None) if len(maturities) == 1 else which[rows] == place
-                # A dot product for each, so that no digit depends on the other base tranches.
-                sides = np.vecdot(
-                    values[:, own].transpose(1, 2, 0, 3)[:, None, :, :, None], weights[:, :, place]
-                )
-                sums = sides[..., 0, :] + sides[..., 1, :]
-                if quickness is not None:
-                    sums[:, 0] += quickness[rows[own], :, None] * sums[:, 1]
-                legs[own if len(parts) == len(maturities) == 1 else rows[own]] += sums[:, 0]
+        legs = np.ascontiguousarray(strikes[..., None] * timeline.riskless.take(which, axis=1).swapaxes(0, 1))
+        shares = np.empty((0, 0)) if quickness is None else np.broadcast_to(quickness, legs.shape[:2]).copy()
+        for rows, weights, values in parts:  # a kernel is compiled again for arrays that are not contiguous
+            add_writedowns(
+                legs, rows, which.copy(), np.ascontiguousarray(weights), np.ascontiguousarray(values), shares
+            )
         return legs
 
     def _refined(

@@ -25,7 +25,7 @@ from xlcdo.numerics.arrays import Flags, Floats, Integers
 from xlcdo.numerics.conditional import Defaults, Losses
 from xlcdo.numerics.quadrature import Nodes
 from xlcdo.numerics.tables import NORMAL
-from xlcdo.pricing.accuracy import SERIES, choose_methods, of_passes
+from xlcdo.pricing.accuracy import SERIES, choose_methods
 from xlcdo.pricing.memo import Memo
 from xlcdo.pricing.name_groups import NameGroups, kinds_of
 from xlcdo.pricing.portfolio import Portfolio, Writedowns, graded_grid
@@ -146,8 +146,7 @@ class ExactPool(Portfolio):
 
     def _survey(self, regime: Regime, losses: Losses, strikes: Floats, slack: float) -> _Survey:
         shape = len(strikes), self.probabilities.shape[1]
-        nowhere = np.zeros(shape, bool)
-        everywhere = ~nowhere
+        nowhere, everywhere = _nowhere_and_everywhere(shape)
         is_settled = regime.states is not None or regime.is_stepped
         # A distribution must have the same nodes at every strike, unless losses slide past the strikes.
         is_settled |= slack == 0 and not losses.is_marked_down
@@ -160,13 +159,10 @@ class ExactPool(Portfolio):
         if is_settled:
             return _Survey(values, recovered, np.zeros(shape, np.int64), range(0))
         stakes = np.ones(shape[1]) if self.stakes is None else self.stakes[int(losses.is_recovery)]
-        if is_recursed:
-            estimates[..., integrals.OF_SERIES] = np.inf
-        elif losses.is_marked_down and slack <= 1:  # its lumps slide, so about half cancel over the factor
-            estimates[..., integrals.OF_SERIES] /= 2
-        absolute, relative = of_passes(self.accuracy)
+        # Marked-down lumps slide, so about half cancel over the factor.
+        trust = 0.0 if is_recursed else 2.0 if losses.is_marked_down and slack <= 1 else 1.0
         plan, least, greatest = choose_methods(
-            estimates, stakes, absolute / regime.weight, relative, float(slack), losses.is_recovery
+            estimates, stakes, self.accuracy.absolute / regime.weight, float(slack), trust, losses.is_recovery
         )
         return _Survey(values, recovered, plan, range(max(least, int(is_recursed)), greatest + 1))
 
@@ -279,6 +275,11 @@ class ExactPool(Portfolio):
             ):
                 totals, recovered = totals + values, max(recovered, most)
         return totals, recovered
+
+
+@functools.lru_cache(maxsize=16)
+def _nowhere_and_everywhere(shape: tuple[int, int]) -> tuple[Flags, Flags]:
+    return np.zeros(shape, bool), np.ones(shape, bool)
 
 
 def _joined(one: _Pass, other: _Pass) -> _Pass:

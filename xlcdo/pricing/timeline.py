@@ -23,6 +23,7 @@ from xlcdo.curves.legs import pool_weights
 from xlcdo.curves.schedule import LENGTH, schedule
 from xlcdo.frozen import cached_property
 from xlcdo.numerics.arrays import Flags, Floats, Integers
+from xlcdo.numerics.compiled import kernel
 from xlcdo.numerics.polynomials import local_weights
 from xlcdo.pricing.accuracy import Accuracy, date_stakes, dates_suffice
 from xlcdo.pricing.memo import Memo
@@ -133,6 +134,26 @@ class Timeline:
             return np.full(len(strikes), True)
         terms = level.errors, self._errors_reach[0], self.expected[_LOSS, 0], self.ends
         return dates_suffice(np.ascontiguousarray(values), *terms, strikes + 0.0, which, *accuracy)
+
+
+@kernel
+def add_writedowns(
+    legs: Floats, rows: Integers, which: Integers, weights: Floats, values: Floats, quickness: Floats
+) -> None:
+    """To some `rows` of the legs (base tranche, scenario, field), from `values` (side, row, scenario, date).
+
+    `which` is each one's maturity, and its `quickness` the share that it takes of any second part.
+    """
+    for place, base in enumerate(rows):
+        for scenario in range(legs.shape[1]):
+            for part in range(len(weights)):
+                own, share = weights[part, scenario, which[base]], quickness[base, scenario] if part else 1.0
+                for leg in range(_PROTECTION, legs.shape[2]):
+                    total = 0.0
+                    for side in range(len(values)):
+                        for day in range(values.shape[3]):
+                            total += own[side, leg, day] * values[side, place, scenario, day]
+                    legs[base, scenario, leg] += share * total
 
 
 @functools.lru_cache(maxsize=256)
