@@ -218,7 +218,7 @@ def _step(search: Floats, step: int) -> float:
     hazard, value, before = search[_HAZARD], search[_VALUE], search[_VALUE_BEFORE]
     search[_LOW if value < 0 else _HIGH], search[_OPEN] = hazard, 0.0
     low, high = search[_LOW], search[_HIGH]
-    if step == 0 and value >= 0:
+    if step == 0 and value >= -_TOLERANCE:
         return NEGATIVE if value > _TOLERANCE else 0.0
     if step == 0:
         # The credit triangle, with an upfront spread over a few years.

@@ -169,3 +169,10 @@ def test_a_skews_maturities_that_have_passed_or_lie_beyond_the_curves_become_fai
     skew.check_usable(MARKET, MARKET.date_of("1Y"))
     with pytest.raises(InputError, match="no curves to 2035-12-20"):
         skew.check_usable(MARKET, MARKET.date_of("7Y"))
+
+
+@pytest.mark.parametrize("maturity", ["1Y", "3Y", "5Y", "7Y", "10Y"])
+@pytest.mark.parametrize("rate", [0.0, 0.02417, 0.05])
+def test_a_quoted_spread_of_zero_has_no_hazard_at_all(maturity, rate):
+    pool = Pool([0.0, 0.0], spread_type="quoted", coupons=[0.01, 0.05])
+    assert not PoolCurves.build(Market("2025-03-28", maturity, rates=rate), pool).hazard.hazards.any()
