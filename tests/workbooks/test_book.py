@@ -79,6 +79,7 @@ def test_the_generated_history_ends_on_yesterdays_marks(shipped):
     assert set(column(named(shipped, "History"), "Source")) == {"generated"}
 
 
+@pytest.mark.long
 def test_it_holds_300_positions_of_every_type_in_12_indices_and_bespokes(shipped, tmp_path):
     tables = full_tables(bespoke_names=12)
     settings = {

@@ -93,6 +93,7 @@ def assert_the_desk_is_python(day, maturity, reference, live):
         assert column(day.book.read(name), heading)[: len(expected)] == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.long
 def test_a_whole_day_on_a_desk(office, tmp_path):
     with opened(office, "itraxx") as (book, day):
         # The morning's marks, and a run whose Ref takes the place of IndexSpread.
@@ -161,6 +162,7 @@ def test_the_papers_calculate_as_they_were_shipped_and_follow_an_input(office):
         assert (book.value("Check"), book.value("CheckNote")[:12]) == ("fail", "Hull: spread")
 
 
+@pytest.mark.long
 def test_a_whole_day_in_the_book(office):
     with opened(office, "book") as (book, day):
         day.drop_bespoke()

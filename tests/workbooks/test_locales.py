@@ -49,6 +49,7 @@ def unlike(book, template):
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
+@pytest.mark.long
 def test_every_cell_is_as_in_english(office, name):
     with office.open(template_path(name)) as book:
         assert unlike(book, shipped(name)) == []

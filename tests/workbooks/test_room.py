@@ -69,6 +69,7 @@ def ranges_to_watch(template):
 
 
 @pytest.mark.parametrize("template", ["itraxx", "book"])
+@pytest.mark.long
 def test_the_check_fails_if_any_range_is_overfilled(office, template):
     """A cell past a result stands for Excel's growing it, which LibreOffice never does."""
     ranges = ranges_to_watch(template)

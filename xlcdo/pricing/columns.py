@@ -32,7 +32,7 @@ from xlcdo.pricing.work import paced
 Correlations: TypeAlias = Floats | Flat  # NaN where a result is not wanted
 
 # A block has at most this many scenarios, and this many of its columns times its names and strikes.
-_BLOCK, _BLOCK_SIZE = 64, 60_000
+_BLOCK, _BLOCK_SIZE = 32, 40_000
 _TRIAL_POINTS, _LEAST_POINTS = 13, 3  # the last two terms of the trial must be negligible
 _LEAST_SPAN, _MARGIN = 0.02, 0.02  # in the angle; a table that is kept has a margin, for a root's next steps
 _MOST_STRIKES = 400  # of a pool's own grid, on which strikes that vary by scenario are interpolated
@@ -65,7 +65,7 @@ class Columns:
     _reached: list[float] = field(
         default_factory=lambda: [0.0], init=False, repr=False
     )  # by a table's strikes
-    _scenarios: Memo[Portfolio] = field(default_factory=lambda: Memo(_BLOCK), init=False, repr=False)
+    _scenarios: Memo[Portfolio] = field(default_factory=lambda: Memo(64), init=False, repr=False)
 
     @cached_property
     def whole(self) -> Portfolio:

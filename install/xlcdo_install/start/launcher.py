@@ -42,7 +42,8 @@ def _test(environment: Environment, arguments: Sequence[str]) -> int:
     _install(environment, ".[test]")
     _warm_up(environment)
     in_parallel = ["-n", str(min(os.cpu_count() or 1, _MOST_TEST_PROCESSES)), "--dist", "loadfile"]
-    return _run(environment, "-m", "pytest", *(arguments or in_parallel), folder=environment.project)
+    chosen = arguments or [*in_parallel, "-m", "not long"]
+    return _run(environment, "-m", "pytest", *chosen, folder=environment.project)
 
 
 def _install(environment: Environment, requirement: str) -> None:

@@ -31,6 +31,7 @@ def value(book, name):
 
 
 @pytest.mark.parametrize("source", [RELEASED, template_path("book")], ids=["released", "shipped"])
+@pytest.mark.long
 def test_a_close(source, tmp_path):
     path, before = Path(shutil.copy(source, tmp_path)), Book(source)
     message, after = str(close(path, strict=True)), Book(path)

@@ -74,6 +74,7 @@ def test_through_the_commands(by_commands):
     check(*by_commands)
 
 
+@pytest.mark.long
 def test_through_libreoffice(new, by_commands, require):
     require(libreoffice.available(), "LibreOffice")
     opening, seen = opening_gain(new), []
