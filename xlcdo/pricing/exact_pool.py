@@ -35,7 +35,7 @@ from xlcdo.pricing.work import charge
 _CHEAP_COUNT = 100  # defaults to the strike, up to which counting them is quicker than the series
 _SLIDING = 2  # marked-down losses grow with the defaults, so the sum turns as if it had twice the names
 # Seconds for any pass; and at one node, for a name's level, a strike, and a name on one point of a lattice.
-_PASS, _LEVEL, _STRIKE, _POINT = 2e-4, 2.5e-9, 5e-9, 4e-11
+_PASS, _LEVEL, _STRIKE, _POINT = 2e-4, 2.2e-9, 5e-9, 2e-11
 
 
 _Pass: TypeAlias = tuple[Floats, Floats, float]  # as `integrate` gives
