@@ -46,7 +46,7 @@ class Peer:
     def race(self, work, call, *, repeats=1, **options):
         """The median time of each side. They take turns, as a machine's speed drifts."""
         ours, theirs = [], []
-        for turn in range(7):
+        for turn in range(15):
             theirs.append(self.seconds(work) * repeats)
             ours.append(missed(lambda run, turn=turn: call(20 * turn + run), **options))
         return median(ours), median(theirs)

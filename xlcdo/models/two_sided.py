@@ -73,7 +73,7 @@ def _law(model: _TwoSided, time: float) -> TailTable:
         integrated(functools.partial(model._densities, time)),
         max(_resolution(model), centre - near),
         centre + far,
-        cell_bits=4 + (time == 1) + finer,
+        cell_bits=5 + (time == 1) + finer,
         tolerance=1e-7 if time == 1 else 3e-6,
     )
 

@@ -35,7 +35,7 @@ from xlcdo.pricing.work import charge
 _CHEAP_COUNT = 100  # defaults to the strike, up to which counting them is quicker than the series
 _SLIDING = 2  # marked-down losses grow with the defaults, so the sum turns as if it had twice the names
 # Seconds for any pass; and at one node, for a name's level, a strike, and a name on one point of a lattice.
-_PASS, _LEVEL, _STRIKE, _POINT = 2e-4, 2.2e-9, 5e-9, 2e-11
+_PASS, _LEVEL, _STRIKE, _POINT = 2e-4, 1.3e-9, 3e-9, 1.5e-11
 
 
 _Pass: TypeAlias = tuple[Floats, Floats, float]  # as `integrate` gives
@@ -269,7 +269,7 @@ class ExactPool(Portfolio):
             else:
                 others = regime.defaults(levels, shifted.values, nodes)
             terms = defaults, losses, others, changed, nodes, float(strike)
-            seconds = _PASS + 4 * _LEVEL * len(defaults.thresholds) * len(nodes.points)
+            seconds = _PASS + 6 * _LEVEL * len(defaults.thresholds) * len(nodes.points)
             for values, most in each_share(
                 functools.partial(_changes_in, terms, halvings == halving, plan == SERIES), len(plan), seconds
             ):

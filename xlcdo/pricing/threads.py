@@ -18,7 +18,7 @@ from xlcdo.pricing.work import charge, counted
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-_LEAST_SHARE = 5e-4  # seconds of work that repay waking a thread
+_LEAST_SHARE = 4e-4  # seconds of work that repay waking a thread
 _IS_HELPER = ContextVar("is_helper", default=False)
 
 
