@@ -1,6 +1,7 @@
 """xlcdo's cell functions beside FinancePy, each with its accuracy."""
 
 import json
+import os
 import subprocess
 import venv
 from contextlib import contextmanager
@@ -28,6 +29,19 @@ def peer_python(folder):
     return python
 
 
+@contextmanager
+def _on_one_core(*processes):
+    """Where the system allows. On a shared machine, one core can be twice as quick as the next."""
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    try:
+        for process in processes if cores else ():
+            os.sched_setaffinity(process, {max(cores)})
+        yield
+    finally:
+        for process in processes if cores else ():
+            os.sched_setaffinity(process, cores)
+
+
 class Peer:
     def __init__(self, process):
         self._process = process
@@ -46,9 +60,10 @@ class Peer:
     def race(self, work, call, *, repeats=1, **options):
         """The median time of each side. They take turns, as a machine's speed drifts."""
         ours, theirs = [], []
-        for turn in range(15):
-            theirs.append(self.seconds(work) * repeats)
-            ours.append(missed(lambda run, turn=turn: call(20 * turn + run), **options))
+        with _on_one_core(0, self._process.pid):
+            for turn in range(15):
+                theirs.append(self.seconds(work) * repeats)
+                ours.append(missed(lambda run, turn=turn: call(20 * turn + run), **options))
         return median(ours), median(theirs)
 
     def unit(self):
