@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from xlcdo.errors import InputError, NoSolutionError, XlcdoError
 from xlcdo.pricing.work import TooLongError, counted
 from xlcdo_udfs.cache import BoundedCache
-from xlcdo_udfs.cells import USES_1904, Grid, Output, Result, Table, clipped, failure
+from xlcdo_udfs.cells import USES_1904, Grid, Output, Result, clipped, failure
 from xlcdo_udfs.grids import to_grid
 from xlcdo_udfs.notes import annotate, collected
 from xlcdo_udfs.reading.arguments.declared_headings import with_declared_headings
@@ -78,7 +78,10 @@ class Declaration:
                 result = self.body(*with_declared_headings([each.name for each in self.arguments], grids))
             if isinstance(result, list):
                 annotate(result, notes)
-                return _checked_table(result)
+                # Nearly every cell is a finite float, which needs no call.
+                return [
+                    [x if type(x) is float and x - x == 0 else _checked(x) for x in row] for row in result
+                ]
             return clipped(result) if isinstance(result, str) else _finite(result)
         except XlcdoError as error:
             return failure(error)
@@ -102,11 +105,6 @@ def _finite(number: float) -> float:
     if not math.isfinite(number):
         raise NoSolutionError("the result is not a finite number; check the inputs for extreme values.")
     return float(number)
-
-
-def _checked_table(table: Table) -> Table:
-    """Nearly every cell is a finite float, which needs no call."""
-    return [[x if type(x) is float and x - x == 0 else _checked(x) for x in row] for row in table]
 
 
 def _checked(cell: Output) -> Output:

@@ -172,11 +172,29 @@ def name_gains(
     book: Book, scenarios: Sequence[Moves], *, is_held: bool = False, rows: Sequence[int] | None = None
 ) -> ByName:
     """By scenario, if each name alone made its moves. The first is a bump, and any others are parts of it."""
-    shifts = Shifts.of([{}, *scenarios])
     sticky = Sticky.STRIKE if is_held else None
+    return _name_gains(book, scenarios, _states_by_pool(book.day, scenarios, sticky), sticky, rows)
+
+
+def _states_by_pool(
+    day: MarketDay, scenarios: Sequence[Moves], sticky: Sticky | None
+) -> Callable[[str], States]:
+    """Today and the scenarios. Each pool's are built once."""
+    shifts = Shifts.of([{}, *scenarios])
+    return cache(lambda name: States(day, day.named(name), shifts, sticky))
+
+
+def _name_gains(
+    book: Book,
+    scenarios: Sequence[Moves],
+    states_of: Callable[[str], States],
+    sticky: Sticky | None = None,
+    rows: Sequence[int] | None = None,
+) -> ByName:
+    is_held = sticky is not None
 
     def quick(kind: type[Product], products: list[Product], marks: IndexMarks) -> ByName | None:
-        states = States(book.day, marks, shifts, sticky)
+        states = states_of(marks.name)
         return kept(
             states, products, ("names", is_held), lambda: kind.name_gains(products, states, is_held=is_held)
         )
@@ -249,10 +267,11 @@ def cds_gains(batch: Batch, maturity: date) -> Floats:
 
 def _hedges(book: Book, *, strict: bool) -> NameRisk:
     day, moves = book.day, together(book, partial(name_bump, book.day))
-    found = {name: gains[0] for name, gains in name_gains(book, [moves]).items()}
+    states_of = _states_by_pool(day, [moves], None)
+    found = {name: gains[0] for name, gains in _name_gains(book, [moves], states_of).items()}
 
     def divide(name: str, rows: list[int]) -> None:
-        states, gains = States(day, day.named(name), Shifts.of([{}, moves])), cache(cds_gains)
+        states, gains = states_of(name), cache(cds_gains)
         # A parallel bump moves the CDS from the same adjusted spread as what it hedges.
         pooled = states.own if states.moves.has(Move.SPREAD_FACTOR).any() else states.batch
         products = [book.holdings[row].product for row in rows]

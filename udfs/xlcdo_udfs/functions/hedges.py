@@ -85,8 +85,11 @@ def CDO_HEDGE_RATIO(market: Grid, pool: Grid, tranches: Grid, correlation: Grid,
 def _by_name(book: Book, risk: NameRisk) -> Table:
     """A row for each name in any of the pools, and a Status if a position has failed or ended."""
     table: Table = [["Name", *book.rows.labels]]
-    for name, values in zip(risk.names, risk.values.tolist(), strict=True):
-        table.append([name, *(error_value(e) if e else x for x, e in zip(values, risk.errors, strict=True))])
+    table += ([name, *values] for name, values in zip(risk.names, risk.values.tolist(), strict=True))
+    for column, error in enumerate(risk.errors, 1):
+        if error:
+            for row in table[1:]:
+                row[column] = error_value(error)
     held = Holdings(book.market, book.positions).holdings
     if any(risk.errors) or not all(each.is_live for each in held.values()):
         statuses = (error or Row(notes=held[row].notes).status for row, error in enumerate(risk.errors))
