@@ -62,9 +62,8 @@ class Columns:
     may_tabulate: bool
     slack: float  # scales the error that is allowed in each pass
     _tables: Memo[list[_Piece]] = field(default_factory=lambda: Memo(8), init=False, repr=False)
-    _reached: list[float] = field(
-        default_factory=lambda: [0.0], init=False, repr=False
-    )  # by a table's strikes
+    # The highest strike of any table so far. A root's later steps then read the table of its first.
+    _reached: list[float] = field(default_factory=lambda: [0.0], init=False, repr=False)
     _scenarios: Memo[Portfolio] = field(default_factory=lambda: Memo(64), init=False, repr=False)
 
     @cached_property
